@@ -7,7 +7,7 @@ from benchmarks.timing import seconds
 from data_lake.schemas import SECTIONS, STATIONS
 from railreserve.network import infer_network
 from railreserve.replay import Disturbances, PlannedDay, Rules
-from tasks.batches import on_threads
+from tasks.runtime.batches import on_threads
 
 LINES, TRAINS_A_LINE, LEGS, DAYS = 5, 200, 20, 1000
 

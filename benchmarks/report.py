@@ -12,11 +12,11 @@ from data_lake.workspace import Workspace
 from flows.stages import ANNEX_STAGES
 from pipeline_config.settings import Settings
 from railreserve.calendar import coming_period
-from tasks.ingest import ingest
 from tasks.publish.report import write_report
-from tasks.publish.stage import add_results
-from tasks.run import Run, open_run
-from tasks.validate import validate
+from tasks.runtime.run import Run, open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.publish import add_results
+from tasks.stages.validate import validate
 from tests.support.browser import chromium, visit
 
 TARGET_MB, TARGET_OPEN_S, TARGET_WRITE_S = 15, 3, 4

@@ -12,7 +12,7 @@ from benchmarks.logs import DATA, LONDON, POLAND, Log, flat_shifts, score
 from benchmarks.server import benchmark_server, timed
 from data_lake.workspace import Workspace
 from pipeline_config.settings import Settings
-from tasks.run import published_run
+from tasks.runtime.run import published_run
 
 TARGET_AND_AIM_PCT = {LONDON: (15, 25), POLAND: (8, 15)}
 OVER_FLAT_PCT = 12

@@ -12,7 +12,7 @@ from benchmarks.timing import seconds
 from pipeline_config.scenario import NetworkScenario, SectionScenario
 from pipeline_config.toml_file import load_toml
 from railreserve import sir
-from tasks.scenario import solve_network
+from tasks.scenarios.solving import solve_network
 
 SOLVES, CHECKED, ACCURACY = 10_000, 300, 1e-3
 

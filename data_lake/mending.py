@@ -10,7 +10,7 @@ from data_lake.reading import Reading
 from data_lake.reading.containers import allowance_for
 from data_lake.reading.frames import grid_of
 from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS, Vocabulary
-from data_lake.reading.source import Source, read_grids, source_of
+from data_lake.reading.source import RawRows, read_grids, source_of
 from pipeline_config.settings import Settings
 
 SHEET_MARK = "quarantine"
@@ -57,7 +57,7 @@ def rest_of_the_trains(path: Path, reading: Reading, settings: Settings) -> pd.D
     return rest
 
 
-def _text(path: Path, kind: str, settings: Settings) -> Source:
+def _text(path: Path, kind: str, settings: Settings) -> RawRows:
     limits = settings.reading
     allowance = allowance_for(path, limits)
     standard = read_standard(

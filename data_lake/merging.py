@@ -16,7 +16,7 @@ DAY_MIN = 1440
 TIMES = ["planned_arrival_min", "planned_departure_min"]
 
 
-class Call(NamedTuple):
+class LoggedCall(NamedTuple):
     """A train at a timing point, with its planned times in minutes."""
 
     first_min: float
@@ -53,7 +53,7 @@ def merge_runs(rows: pd.DataFrame) -> pd.DataFrame:
     first, last = pieces[TIMES].min(axis=1), pieces[TIMES].max(axis=1)
     first, last = first.fillna(last.ffill()), last.ffill()
     columns = (first, last, pieces["station"], pieces["rank"], pieces["mend"], pieces.index)
-    calls = list(map(Call, *(column.tolist() for column in columns)))
+    calls = list(map(LoggedCall, *(column.tolist() for column in columns)))
     ends = np.cumsum(pieces.groupby("train", sort=False).size().to_numpy()).tolist()
     kept = [call for a, b in zip([0, *ends], ends, strict=False) for call in _join(calls[a:b])]
     joined = rows.loc[[call.row for call in kept]]
@@ -66,7 +66,7 @@ def merge_runs(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([rows[~shared], joined]).sort_values(["train", "sequence"])
 
 
-def _join(calls: list[Call]) -> list[Call]:
+def _join(calls: list[LoggedCall]) -> list[LoggedCall]:
     pieces = [list(piece) for _, piece in groupby(calls, key=lambda call: call.rank)]
     run = pieces[0]
     for piece in pieces[1:]:
@@ -77,7 +77,7 @@ def _join(calls: list[Call]) -> list[Call]:
     return run
 
 
-def _renew(run: list[Call], piece: list[Call]) -> list[Call]:
+def _renew(run: list[LoggedCall], piece: list[LoggedCall]) -> list[LoggedCall]:
     """Adds a later export of a run, which may be partial and may have other planned times."""
     if [call.station for call in run] == [call.station for call in piece]:
         return piece
@@ -102,13 +102,13 @@ def _renew(run: list[Call], piece: list[Call]) -> list[Call]:
     return [*before, *piece, *after]
 
 
-def _order(calls: list[Call], stations: set[str]) -> list[str]:
+def _order(calls: list[LoggedCall], stations: set[str]) -> list[str]:
     return list(dict.fromkeys(call.station for call in calls if call.station in stations))
 
 
-def _weave(run: list[Call], piece: list[Call]) -> list[Call]:
+def _weave(run: list[LoggedCall], piece: list[LoggedCall]) -> list[LoggedCall]:
     """Both in order of planned time. Of two files' calls at one station, the newer stays."""
-    woven: list[Call] = []
+    woven: list[LoggedCall] = []
     newer = {(call.station, at): call.rank for call in piece for at in call[:2]}
     older = {(call.station, at): call.rank for call in run for at in call[:2]}
     for call in merge(run, piece, key=lambda call: call[:2]):
@@ -122,7 +122,7 @@ def _weave(run: list[Call], piece: list[Call]) -> list[Call]:
     return woven
 
 
-def _on_the_day(call: Call, run: list[Call]) -> Call:
+def _on_the_day(call: LoggedCall, run: list[LoggedCall]) -> LoggedCall:
     """Read alone, a mended 00:10 cannot know that its run set out the evening before."""
     start_min, end_min = run[0].first_min, run[-1].last_min
     shift_min = min(

@@ -6,7 +6,7 @@ import os
 import time
 from typing import Any
 
-import tasks.prefect_home  # noqa: F401
+import tasks.runtime.prefect_home  # noqa: F401
 
 # isort: split
 import httpx

@@ -10,10 +10,10 @@ from flows.recalculation import outdated_annexes
 from flows.results import annex_result
 from flows.stages import ANNEX_STAGES
 from flows.summary import summary_text
-from tasks.artifacts import SHOWN_AFTER, show_changes, show_published
-from tasks.progress import expect_more
-from tasks.publish import publish
-from tasks.run import Run, open_run
+from tasks.runtime.artifacts import SHOWN_AFTER, show_changes, show_published
+from tasks.runtime.progress import expect_more
+from tasks.runtime.run import Run, open_run
+from tasks.stages.publish import publish
 
 STAGES = len(ANNEX_STAGES) + 1
 

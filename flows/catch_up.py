@@ -4,7 +4,7 @@ import logging
 from datetime import UTC, datetime
 from typing import Any
 
-import tasks.prefect_home  # noqa: F401
+import tasks.runtime.prefect_home  # noqa: F401
 
 # isort: split
 from prefect.client.orchestration import SyncPrefectClient

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ParamSpec
 
-import tasks.prefect_home  # noqa: F401
+import tasks.runtime.prefect_home  # noqa: F401
 
 # isort: split
 from prefect import Flow
@@ -14,10 +14,10 @@ from prefect.logging.handlers import APILogHandler
 from data_lake.workspace import Workspace
 from flows.alerts import on_failure
 from pipeline_config.settings import Settings
-from tasks.artifacts import show_quality
-from tasks.ingest import ingest
-from tasks.progress import progress
-from tasks.validate import validate
+from tasks.runtime.artifacts import show_quality
+from tasks.runtime.progress import progress
+from tasks.stages.ingest import ingest
+from tasks.stages.validate import validate
 
 P = ParamSpec("P")
 Result = dict[str, Any]

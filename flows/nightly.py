@@ -6,8 +6,8 @@ from datetime import date
 from flows.alerts import alert
 from flows.cycle import INTAKE_STAGES, Result, cycle_flow, ingest_and_validate, log, working_in
 from flows.dates import today
-from tasks.artifacts import show_text
-from tasks.drift import watch
+from tasks.runtime.artifacts import show_text
+from tasks.stages.watch import watch
 
 
 @cycle_flow

@@ -10,9 +10,9 @@ from flows.dates import period_of, today
 from flows.results import no_orders_result, orders_result
 from flows.stages import ORDER_STAGES
 from flows.summary import summary_text
-from tasks.artifacts import show_orders, show_published
-from tasks.orders import publish_orders
-from tasks.run import open_run
+from tasks.runtime.artifacts import show_orders, show_published
+from tasks.runtime.run import open_run
+from tasks.stages.orders import publish_orders
 
 
 @cycle_flow

@@ -10,7 +10,7 @@ from data_lake.versions import ANNEX_CYCLES, list_versions
 from data_lake.workspace import Workspace
 from flows.dates import period_of, today
 from railreserve.calendar import Period
-from tasks.orders import PRODUCTS
+from tasks.stages.orders import PRODUCTS
 
 ANNEX_INPUTS = ("timetable", "restrictions", "stations", "sections", "trains")
 ORDER_INPUTS = ("path_requests",)

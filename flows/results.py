@@ -4,13 +4,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from tasks.notes import say
-from tasks.records import records
-from tasks.run import Run
+from data_lake import results
+from pipeline_config.messages import Words
+from tasks.runtime.records import records
+from tasks.runtime.run import Run
 
 
 def annex_result(run: Run, folder: Path) -> dict[str, Any]:
-    backtest, flags = run.read("backtest"), run.read("flags")
+    backtest, flags = run.read(results.BACKTEST), run.read(results.FLAGS)
     measures: dict[str, dict[str, Any]] = {}
     for row in records(backtest[backtest["train_class"] == "all"]):
         figures = {name: row[name] for name in ("value", "low", "high")}
@@ -18,16 +19,16 @@ def annex_result(run: Run, folder: Path) -> dict[str, Any]:
     return {
         **_version(run, folder),
         "max_extra_time_pct": run.max_extra_time_pct,
-        "trains": len(run.read("train_summary")),
-        "choice": run.read_json("choice"),
-        "backtest_days": int((run.read("days")["role"] == "backtest").sum()),
+        "trains": len(run.read(results.TRAIN_SUMMARY)),
+        "choice": run.read_json(results.CHOICE),
+        "backtest_days": int((run.read(results.DAYS)["role"] == "backtest").sum()),
         "backtest": measures,
         "flagged_trains": flags.groupby("flag")["train"].nunique().to_dict(),
     }
 
 
 def orders_result(run: Run, folder: Path) -> dict[str, Any]:
-    return {**_version(run, folder), "orders": records(run.read("orders"))}
+    return {**_version(run, folder), "orders": records(run.read(results.ORDERS))}
 
 
 def no_orders_result(product: str, as_of: date) -> dict[str, Any]:
@@ -43,5 +44,5 @@ def _version(run: Run, folder: Path) -> dict[str, Any]:
         "period": run.period.name,
         "first_day": str(run.period.first_day),
         "last_day": str(run.period.last_day),
-        "notes": [say(note, "en") for note in run.notes()],
+        "notes": [Words("en").note(note) for note in run.notes()],
     }

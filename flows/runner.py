@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import tasks.prefect_home  # noqa: F401
+import tasks.runtime.prefect_home  # noqa: F401
 
 # isort: split
 import httpx

@@ -5,7 +5,7 @@ from pydantic import Field
 from pipeline_config.group import Group
 
 
-class Line(Group):
+class LineSettings(Group):
     """Operating rules, for where the station and section tables are silent."""
 
     headway_min: float = Field(3, ge=0)

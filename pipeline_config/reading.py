@@ -53,7 +53,7 @@ class Layout(Group):
         return self
 
 
-class Reading(Group):
+class ReadingSettings(Group):
     """How input files are read."""
 
     encoding: str = "auto"

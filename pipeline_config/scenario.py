@@ -33,7 +33,7 @@ class RateKeys(Group):
             yield "give gamma_per_h or reserve_min, not both"
 
 
-class Traffic(RateKeys):
+class TrafficKeys(RateKeys):
     """The day's trains on a section, and those that enter it late."""
 
     trains: PerClass
@@ -51,7 +51,7 @@ class Traffic(RateKeys):
                 yield f"delayed[{place + 1}] is {late:g}, but only {trains:g} trains run; lower it"
 
 
-class SectionScenario(Traffic):
+class SectionScenario(TrafficKeys):
     """The file of `simulate section`."""
 
     delayed: PerClass
@@ -64,7 +64,7 @@ class SectionScenario(Traffic):
         return self
 
 
-class Section(Traffic):
+class Section(TrafficKeys):
     """One direction of a section."""
 
     from_station: Name

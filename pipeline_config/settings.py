@@ -9,13 +9,13 @@ from pipeline_config.classes import DEFAULT_CLASSES, TrainClass
 from pipeline_config.cycles import Cycles
 from pipeline_config.economics import Economics
 from pipeline_config.group import Group
-from pipeline_config.line import Line
+from pipeline_config.line import LineSettings
 from pipeline_config.model import Model
 from pipeline_config.norms import Norms
 from pipeline_config.operations import Operations
 from pipeline_config.orders import Orders
 from pipeline_config.quality import Quality
-from pipeline_config.reading import Reading
+from pipeline_config.reading import ReadingSettings
 from pipeline_config.reserves import Reserves
 
 FORMAT_VERSION = 1
@@ -36,10 +36,10 @@ class Settings(Group):
     """A train is late beyond this delay."""
     cycles: Cycles = Cycles()
     reserves: Reserves = Reserves()
-    line: Line = Line()
+    line: LineSettings = LineSettings()
     model: Model = Model()
     norms: Norms = Norms()
-    reading: Reading = Reading()
+    reading: ReadingSettings = ReadingSettings()
     quality: Quality = Quality()
     orders: Orders = Orders()
     economics: Economics = Economics()

@@ -24,7 +24,7 @@ MARKUP_NAME = re.compile(r"\.(json|xml|railml)(\.gz|\.zip)?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Format:
+class FileFormat:
     """A format held in one file: its first character, a pattern in its head, and its reader."""
 
     name: str
@@ -35,15 +35,15 @@ class Format:
 
 
 FORMATS = (
-    Format(
+    FileFormat(
         "railML",
         "<",
         r"<(!doctype\s+|[\w.-]{1,40}:)?railml\b",
         ("timetable", "stations"),
         read_railml,
     ),
-    Format("Digitraffic train JSON", "[{", '"timetablerows"', ("delays",), read_trains),
-    Format(
+    FileFormat("Digitraffic train JSON", "[{", '"timetablerows"', ("delays",), read_trains),
+    FileFormat(
         "Digitraffic station JSON", "[{", '"(linekm|stationname)"', ("stations",), read_stations
     ),
 )
@@ -116,7 +116,7 @@ def feed_members(members: list[zipfile.ZipInfo]) -> dict[str, zipfile.ZipInfo]:
     return feed
 
 
-def format_of(head: bytes, file_name: str) -> Format | None:
+def format_of(head: bytes, file_name: str) -> FileFormat | None:
     wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = head.decode("utf-16" if wide else "utf-8-sig", "replace").lstrip().lower()
     for candidate in FORMATS:

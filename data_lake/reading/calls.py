@@ -16,7 +16,7 @@ from data_lake.reading.times import DAY_S, MAX_CLOCK_HOURS
 EVENTS = ("arrival", "departure")
 
 
-class Times(NamedTuple):
+class Moments(NamedTuple):
     """The parts of `times.Moment`, each with a row an arrival and a departure."""
 
     day: np.ndarray
@@ -38,9 +38,9 @@ class TimeCells(NamedTuple):
     codes: np.ndarray
     moments: np.ndarray
 
-    def take(self, rows: np.ndarray) -> Times:
+    def take(self, rows: np.ndarray) -> Moments:
         codes = self.codes.take(rows, axis=0).astype(np.intp)
-        return Times(*(part.take(codes) for part in self.moments))
+        return Moments(*(part.take(codes) for part in self.moments))
 
     def seconds(self) -> np.ndarray:
         return self.moments[1].take(self.codes)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from pipeline_config.errors import Refusal
-from pipeline_config.reading import Reading
+from pipeline_config.reading import ReadingSettings
 
 MB = 2**20
 MAX_RATIO = 200  # real logs pack 5 to 30 times
@@ -43,7 +43,7 @@ class Allowance:
             raise Refusal(f"its {rows:,} rows of {columns} cells take more than {self.named}.")
 
 
-def allowance_for(path: Path, reading: Reading) -> Allowance:
+def allowance_for(path: Path, reading: ReadingSettings) -> Allowance:
     """The allowance of a file, or a Refusal if it is too large as it lies."""
     size = path.stat().st_size
     if size > reading.max_file_mb * MB:

@@ -12,7 +12,7 @@ from data_lake.faults import Faults
 from data_lake.reading import values as written
 from data_lake.reading.cells import Cells
 from data_lake.reading.names import header_key, station_key
-from data_lake.reading.source import Source
+from data_lake.reading.source import RawRows
 from data_lake.reading.times import DAY_FRACTION, DAY_S, date_orders, parse_moments
 from data_lake.reading.zones import Zone
 from pipeline_config.errors import Refusal
@@ -31,7 +31,7 @@ THOUSANDS_ARE_USUAL = ("mass_t", "length_m", "useful_length_m", "tariff")
 class Fields:
     """Each method gives one column, with a value for every row; an absent column is empty."""
 
-    def __init__(self, source: Source, settings: Settings, notes: list[str]) -> None:
+    def __init__(self, source: RawRows, settings: Settings, notes: list[str]) -> None:
         self.source, self.settings, self.notes = source, settings, notes
         self.size = len(source.rows)
         self._empty = Cells.same("", self.size)

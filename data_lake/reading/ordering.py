@@ -16,7 +16,7 @@ FOLD_STEP_S = 600
 """In the repeated hour, a step back of more than this is the change of the clock."""
 
 
-class Runs:
+class RunRows:
     """Reductions over the rows of each run, given back for every row."""
 
     def __init__(self, run: np.ndarray) -> None:
@@ -75,14 +75,14 @@ def nearest(anchor: np.ndarray, clock: np.ndarray) -> np.ndarray:
 
 
 def unwrap(
-    runs: Runs, arrival: np.ndarray, departure: np.ndarray, in_order: np.ndarray
+    runs: RunRows, arrival: np.ndarray, departure: np.ndarray, in_order: np.ndarray
 ) -> np.ndarray:
     """Each row's first planned time, counted from the midnight before its run starts.
 
     The times are clock times under 24:00. Four readings of a run are tried, and the first is
     taken that has the origin (the one row with no arrival) first and the destination last:
     the rows as they stand, if no leg is then very long; the shortest run that the times allow;
-    one day from the origin; the rows as they stand, however long the legs. Runs marked `in_order`
+    one day from the origin; the rows as they stand, however long the legs. RunRows marked `in_order`
     are read as they stand.
     """
     clock = np.where(np.isnan(arrival), departure, arrival)
@@ -114,7 +114,7 @@ def unwrap(
     return times - runs.min(times) // DAY_S * DAY_S
 
 
-def _after_longest_gap(runs: Runs, clock: np.ndarray) -> np.ndarray:
+def _after_longest_gap(runs: RunRows, clock: np.ndarray) -> np.ndarray:
     """The time that follows the longest stretch of the day in which the run has no row."""
     rising = clock[runs.order(clock)]
     gaps = np.where(runs.opens, DAY_S + rising - runs.max(rising), runs.steps(rising))
@@ -122,7 +122,7 @@ def _after_longest_gap(runs: Runs, clock: np.ndarray) -> np.ndarray:
 
 
 def planned_instants(
-    runs: Runs, local: np.ndarray, zone: Zone, near: np.ndarray, actual_clock: np.ndarray
+    runs: RunRows, local: np.ndarray, zone: Zone, near: np.ndarray, actual_clock: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Instants of local times (a row an arrival and a departure), and the rows that were in doubt.
 

@@ -12,7 +12,7 @@ from data_lake.reading.delays import convert_delays
 from data_lake.reading.fields import Fields
 from data_lake.reading.frames import grid_of
 from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS, Vocabulary
-from data_lake.reading.source import Source, read_grids, source_of
+from data_lake.reading.source import RawRows, read_grids, source_of
 from data_lake.reading.tables import convert_table
 from data_lake.reading.timetable import convert_timetable
 from data_lake.schemas import DTYPES, SCHEMAS
@@ -64,7 +64,7 @@ def _read(path: Path, kind: str, settings: Settings) -> Reading:
 
 def read_source(
     path: Path, kind: str, settings: Settings, notes: list[str]
-) -> tuple[Source, Source | None]:
+) -> tuple[RawRows, RawRows | None]:
     """A file's rows as text, and those of a stations table that comes with them."""
     limits = settings.reading
     if path.name.startswith(("~$", ".~lock.")):

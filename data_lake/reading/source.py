@@ -29,7 +29,7 @@ FOOTER = r"[^\d\s]{2}.*[\s:]\S"
 
 
 @dataclass(frozen=True)
-class Source:
+class RawRows:
     """The data rows of a file, as text."""
 
     columns: dict[str, Cells]
@@ -82,7 +82,7 @@ def _readers(
             yield name, partial(read_text, name, contents)
 
 
-def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> Source:
+def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> RawRows:
     """The grids' data rows, one after another."""
     matches = [vocabulary.match(grid.headers) for grid in grids]
     needed = len(NEEDED[vocabulary.kind])
@@ -101,7 +101,7 @@ def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> So
     original = (
         zip(first.headers, first.columns, strict=True) if len(grids) == 1 else columns.items()
     )
-    return Source(
+    return RawRows(
         columns,
         titles,
         list(original),

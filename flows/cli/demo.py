@@ -26,7 +26,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def demo(arguments: argparse.Namespace) -> None:
-    from tasks.demo import write_demo
+    from tasks.demo.workspace import write_demo
 
     workspace = write_demo(arguments.folder, language=arguments.language)
     print(f"Wrote a simulated railway and its delay logs to {workspace.root}", file=sys.stderr)

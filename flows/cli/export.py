@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from data_lake import results
 from flows.cli.arguments import add_workspace
 from pipeline_config.errors import Refusal
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from data_lake.versions import Version
-    from tasks.run import Run
+    from tasks.runtime.run import Run
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -118,10 +119,10 @@ def version_and_target(arguments: argparse.Namespace, ending: str) -> tuple["Ver
 
 def proposed(arguments: argparse.Namespace, version: "Version") -> tuple["Run", "pd.DataFrame"]:
     from data_lake.formats.variants import with_variants
-    from tasks.run import published_run
+    from tasks.runtime.run import published_run
 
     run = published_run(arguments.workspace, version.id)
-    timetable, variants = run.read("proposed_timetable"), run.read("timetable_variants")
+    timetable, variants = run.read(results.PROPOSED_TIMETABLE), run.read(results.TIMETABLE_VARIANTS)
     if arguments.variants:
         period, cycles = run.period, run.settings.cycles
         days = (period.first_day, period.last_day, cycles.winter_months, cycles.weekend_days)

@@ -43,7 +43,7 @@ def _section(arguments: argparse.Namespace) -> None:
     from pipeline_config.toml_file import load_toml
 
     scenario = load_toml(arguments.file, SectionScenario)
-    from tasks.scenario import solve_section
+    from tasks.scenarios.solving import solve_section
 
     result = solve_section(scenario)
     print(json.dumps(result) if arguments.json else _table(result, result, "The section"))
@@ -54,7 +54,7 @@ def _network(arguments: argparse.Namespace) -> None:
     from pipeline_config.toml_file import load_toml
 
     scenario = load_toml(arguments.file, NetworkScenario)
-    from tasks.scenario import solve_network
+    from tasks.scenarios.solving import solve_network
 
     transit = arguments.transit or scenario.transit
     result = solve_network(scenario.model_copy(update={"transit": transit}))

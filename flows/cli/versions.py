@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
+from data_lake import results
 from flows.cli.arguments import VERSION_HELP, add_workspace, as_date
 
 if TYPE_CHECKING:
@@ -156,14 +157,16 @@ def _compare(arguments: argparse.Namespace) -> None:
     from data_lake.sheets import csv_text
     from data_lake.versions import ANNEX_CYCLES, compare_annexes, find_version
     from pipeline_config.errors import Refusal
-    from tasks.run import published_run
+    from tasks.runtime.run import published_run
 
     workspace = _open(arguments)
     old, new = (find_version(workspace, name) for name in (arguments.old, arguments.new))
     for version in (old, new):
         if version.cycle not in ANNEX_CYCLES:
             raise Refusal(f"{version.id} holds paths, not an annex. Name annual or monthly ones.")
-    annexes = [published_run(workspace.root, version.id).read("annex") for version in (old, new)]
+    annexes = [
+        published_run(workspace.root, version.id).read(results.ANNEX) for version in (old, new)
+    ]
     changes = compare_annexes(*annexes)
     sys.stdout.write(csv_text(changes))
     counts = ", ".join(
@@ -220,8 +223,8 @@ def _verify(arguments: argparse.Namespace) -> int:
 
 def _rebuild(arguments: argparse.Namespace) -> int:
     from data_lake.versions import MANIFEST, Manifest, find_version
-    from tasks.manifest import code_sha256
-    from tasks.rebuild import rebuild
+    from tasks.runtime.manifest import code_sha256
+    from tasks.runtime.rebuild import rebuild
 
     workspace = _open(arguments)
     path = Path(arguments.version or "")
@@ -245,8 +248,8 @@ def _stages(cycle: str) -> Sequence[Callable[..., object]]:
     """The cycle's own stages, as plain functions: a rebuild needs no server."""
     from data_lake.versions import ANNEX_CYCLES
     from flows.stages import ANNEX_STAGES, ORDER_STAGES
-    from tasks.orders import publish_orders
-    from tasks.publish import publish
+    from tasks.stages.orders import publish_orders
+    from tasks.stages.publish import publish
 
     stages = (*ANNEX_STAGES, publish) if cycle in ANNEX_CYCLES else (*ORDER_STAGES, publish_orders)
     return [stage.fn for stage in stages]

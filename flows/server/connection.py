@@ -26,7 +26,7 @@ def chosen_server(
 @contextmanager
 def connected(server: Server, workspace_dir: str | Path) -> Iterator[None]:
     """Within the block, flows and clients use `server` and keep their files in the workspace."""
-    import tasks.prefect_home  # noqa: F401
+    import tasks.runtime.prefect_home  # noqa: F401
 
     # isort: split
     from prefect.settings import temporary_settings
@@ -104,7 +104,7 @@ def _finish_recording(server: Server) -> None:
     from prefect.exceptions import ObjectNotFound
     from prefect.logging.handlers import APILogWorker
 
-    from tasks.progress import latest_task_run
+    from tasks.runtime.progress import latest_task_run
 
     EventsWorker.drain_all(timeout=RECORD_LIMIT_S)
     APILogWorker.drain_all(timeout=RECORD_LIMIT_S)

@@ -180,7 +180,7 @@ def _price_legs(
     Returns whether the train keeps every limit as it stands.
     """
     point_starts, shares, noise_cost = neighbours.point_starts, neighbours.share, terms.noise_cost
-    lawful = True
+    in_limits = True
     for leg in range(1, len(prices)):
         row = first + leg
         for ends in range(4):
@@ -195,12 +195,12 @@ def _price_legs(
             for point in range(point_starts[row], point_starts[row + 1]):
                 at = before + (after - before) * shares[point]
                 cost += _breach(max(low[point] - at, at - high[point]), CONFLICT_COST)
-            lawful = lawful and (ends > 0 or cost == 0)
+            in_limits = in_limits and (ends > 0 or cost == 0)
             cost += change * (noise_cost[train] + EVENNESS_COST * change / terms.scheduled[row])
             if not np.isnan(terms.target[row]):
                 cost += abs(after - terms.target[row])
             prices[leg, ends] = cost - prices[leg, 0] if ends else cost
-    return lawful
+    return in_limits
 
 
 @njit(cache=True, nogil=True)
@@ -234,12 +234,12 @@ def _improve(
     prices = np.zeros((count, 4))
     changed, idle, move = False, 0, -step
     while idle < 2:
-        move, stale, lawful = -move, True, True
+        move, stale, in_limits = -move, True, True
         idle += 1
         for start in range(1, count):
             if stale:
                 stale = False
-                lawful = _price_legs(
+                in_limits = _price_legs(
                     terms, neighbours, low, high, train, first, shift, move, prices
                 )
                 inside[:] = 0
@@ -253,7 +253,7 @@ def _improve(
             inside[:] = holds[start]
             for end in range(start, count):
                 so_far += prices[end, 2 if end == start else 3]
-                if lawful and so_far > FORBIDDEN:
+                if in_limits and so_far > FORBIDDEN:
                     break
                 if active[end]:
                     cell = block + end * size
@@ -262,7 +262,7 @@ def _improve(
                     tail = np.nan
                 change = so_far + (prices[end + 1, 1] if end + 1 < count else 0.0)
                 # Holding a train longer can only add delay further on.
-                if (move > 0 and change >= best) or (lawful and change > FORBIDDEN):
+                if (move > 0 and change >= best) or (in_limits and change > FORBIDDEN):
                     continue
                 if np.isnan(tail):
                     tail = 0.0
@@ -273,7 +273,7 @@ def _improve(
                             cell = block + stop * size
                             total = _call(arrival, late_out, stood, weight, cell, own[stop], beyond)
                             tail += priced(stop, total) - costs[stop]
-                if change + tail < best - (0.0 if lawful else 1e-4):
+                if change + tail < best - (0.0 if in_limits else 1e-4):
                     best, best_end = change + tail, end
             if best_end >= 0:
                 own[start : best_end + 1] += move

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from railreserve.demo.orders import Restriction
-from railreserve.demo.plan import STOCK, Leg, Path, timetable, turnarounds
+from railreserve.demo.plan import STOCK, DemoLeg, Path, timetable, turnarounds
 from railreserve.demo.running import primary_delays, run_day
 
 WINTER_MONTHS = (11, 12, 1, 2, 3)
@@ -81,7 +81,7 @@ def _severity(day: date) -> float:
     return season * (WEEKEND_SEVERITY if day.isoweekday() > 5 else 1)
 
 
-def _restriction_loss_min(restriction: Restriction, path: Path, leg: Leg) -> float:
+def _restriction_loss_min(restriction: Restriction, path: Path, leg: DemoLeg) -> float:
     """The crawl over the restriction, and the class's usual time to brake and to start."""
     if set(leg.link[:2]) != {restriction.from_station, restriction.to_station}:
         return 0

@@ -13,7 +13,7 @@ ARRIVAL_INTERVAL_MIN = 3
 TURNAROUND_MIN = 10
 
 
-class Stock(NamedTuple):
+class DemoStock(NamedTuple):
     """A class's rolling stock, and the planner's rule of thumb for it."""
 
     first_number: int
@@ -30,9 +30,9 @@ class Stock(NamedTuple):
 
 
 STOCK = {
-    "passenger": Stock(1, 400, 900, 140, "hauled", 1, 0.5, 2, 0.04, 3, 4),
-    "suburban": Stock(6001, 200, 450, 100, "multiple_unit", 0.5, 0.5, 1, 0.04, 2, 6),
-    "freight": Stock(2001, 750, 3800, 70, "hauled", 2, 1, 0, 0.05, 4, 30),
+    "passenger": DemoStock(1, 400, 900, 140, "hauled", 1, 0.5, 2, 0.04, 3, 4),
+    "suburban": DemoStock(6001, 200, 450, 100, "multiple_unit", 0.5, 0.5, 1, 0.04, 2, 6),
+    "freight": DemoStock(2001, 750, 3800, 70, "hauled", 2, 1, 0, 0.05, 4, 30),
 }
 # Class, junctions, and the hours at which its trains should leave outwards and back.
 SERVICES = (
@@ -52,7 +52,7 @@ SERVICES = (
 )
 
 
-class Leg(NamedTuple):
+class DemoLeg(NamedTuple):
     """A train's planned run over one link, in minutes after midnight."""
 
     link: Link
@@ -66,10 +66,10 @@ class Path(NamedTuple):
     train: str
     train_class: str
     workdays_only: bool
-    legs: tuple[Leg, ...]
+    legs: tuple[DemoLeg, ...]
 
 
-Occupancy = dict[tuple[str, str], list[Leg]]
+Occupancy = dict[tuple[str, str], list[DemoLeg]]
 
 
 @cache
@@ -103,7 +103,7 @@ def turnarounds() -> dict[str, str]:
 
 def _best_path(
     links: list[Link], train_class: str, wish_min: int, taken: Occupancy
-) -> tuple[Leg, ...]:
+) -> tuple[DemoLeg, ...]:
     """The first path from the wished time on that waits little, else the quickest tried."""
     stock = STOCK[train_class]
     dwells = {link.to_station: _dwell_min(link.to_station, train_class) for link in links[:-1]}
@@ -116,7 +116,7 @@ def _best_path(
     return min(tried, key=_journey_min)
 
 
-def _journey_min(legs: tuple[Leg, ...]) -> float:
+def _journey_min(legs: tuple[DemoLeg, ...]) -> float:
     return legs[-1].arrival_min - legs[0].departure_min
 
 
@@ -127,10 +127,14 @@ def _dwell_min(station: str, train_class: str) -> float:
 
 
 def _lay(
-    links: list[Link], stock: Stock, dwells: dict[str, float], start_min: float, taken: Occupancy
-) -> tuple[Leg, ...]:
+    links: list[Link],
+    stock: DemoStock,
+    dwells: dict[str, float],
+    start_min: float,
+    taken: Occupancy,
+) -> tuple[DemoLeg, ...]:
     """Each leg as early as it is free. Where the train must wait, it is laid again with a stop."""
-    legs: list[Leg] = []
+    legs: list[DemoLeg] = []
     ready_min, owed_min = start_min, 0.0
     for link in links:
         standing, last = not legs or legs[-1].stops, link is links[-1]
@@ -141,17 +145,17 @@ def _lay(
         owed_min += stock.reserve_share * minimum_min + last * stock.last_leg_reserve_min
         reserve_min = round(2 * owed_min) / 2
         owed_min -= reserve_min
-        leg = Leg(link, ready_min, ready_min + minimum_min + reserve_min, minimum_min, stops)
+        leg = DemoLeg(link, ready_min, ready_min + minimum_min + reserve_min, minimum_min, stops)
         while not _is_free(leg, taken):
             if not standing:
                 return _lay(links, stock, dwells | {link.from_station: 1}, start_min, taken)
-            leg = Leg(link, leg.departure_min + 1, leg.arrival_min + 1, minimum_min, stops)
+            leg = DemoLeg(link, leg.departure_min + 1, leg.arrival_min + 1, minimum_min, stops)
         legs.append(leg)
         ready_min = leg.arrival_min + dwells.get(link.to_station, 0)
     return tuple(legs)
 
 
-def _is_free(leg: Leg, taken: Occupancy) -> bool:
+def _is_free(leg: DemoLeg, taken: Occupancy) -> bool:
     start, end = leg.link[:2]
     for other in taken[start, end]:
         gaps = (leg.departure_min - other.departure_min, leg.arrival_min - other.arrival_min)

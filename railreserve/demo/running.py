@@ -6,7 +6,7 @@ from math import inf
 
 import numpy as np
 
-from railreserve.demo.plan import CROSSING_MIN, HEADWAY_MIN, TURNAROUND_MIN, Leg, Path
+from railreserve.demo.plan import CROSSING_MIN, HEADWAY_MIN, TURNAROUND_MIN, DemoLeg, Path
 
 # Chance of a mishap on a leg, and its mean minutes.
 ORDINARY_MISHAP = (0.015, 4.0)
@@ -93,7 +93,7 @@ def run_day(
     return times
 
 
-def _free_from_min(leg: Leg, last_use: Mapping[tuple[str, str], tuple[float, float]]) -> float:
+def _free_from_min(leg: DemoLeg, last_use: Mapping[tuple[str, str], tuple[float, float]]) -> float:
     start, end = leg.link[:2]
     free_min = last_use.get((start, end), (-inf, -inf))[0] + HEADWAY_MIN
     if leg.link.single:

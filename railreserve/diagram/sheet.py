@@ -5,7 +5,9 @@ Users' text is drawn with `parse_math=False`, so that a name with dollar signs s
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from importlib.resources import files
 
+from babel.messages.pofile import read_po
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,29 +16,16 @@ from railreserve.errors import InputError
 
 WIDTH_IN = 16.5  # of an A3 sheet
 GRID_COLOUR = "#b5c9bb"
-LANGUAGES = ("en", "uk")
-WORDS = {
-    "diagram": ("Train diagram", "Графік руху поїздів"),
-    "variant": ("variant for works", "варіантний"),
-    "gantt": ("Coupled trains", "Об’єднані поїзди"),
-    "hour": ("Hour", "Година"),
-    "km": ("km", "км"),
-    "min": ("Running time, min", "Час ходу, хв"),
-    "window": ("maintenance window", "«вікно» для робіт"),
-    "passenger": ("passenger", "пасажирський"),
-    "suburban": ("suburban", "приміський"),
-    "freight": ("freight", "вантажний"),
-    "alone": ("running alone", "прямує окремо"),
-    "coupled": ("running coupled (number of the path)", "прямує об’єднаним (номер нитки)"),
-    "waiting": ("coupling or splitting", "зчеплення або розчеплення"),
-    "dwell": ("other stops", "інші стоянки"),
-}
 
 
 def words_in(language: str) -> dict[str, str]:
-    if language not in LANGUAGES:
-        raise InputError(f"figures come in {' or '.join(LANGUAGES)}, not {language!r}")
-    return {key: texts[LANGUAGES.index(language)] for key, texts in WORDS.items()}
+    """The figures' part of the message catalogue, kept here as the library imports nothing of ours."""
+    folder = files(__package__) / "messages"
+    source = folder / ("figures.pot" if language == "en" else f"{language}/figures.po")
+    if not source.is_file():
+        raise InputError(f"figures come in en or uk, not {language!r}")
+    with source.open("rb") as file:
+        return {str(m.context): str(m.string or m.id) for m in read_po(file) if m.id}
 
 
 def day_sheet(

@@ -2,7 +2,7 @@
 
 from railreserve.paths.booking import book_orders
 from railreserve.paths.deadlines import Deadlines, closing_time
-from railreserve.paths.model import Booking, Order, Rules, Stock
+from railreserve.paths.model import Booking, Order, PathRules, Stock
 from railreserve.paths.penalty import Penalty
 from railreserve.paths.railway import Railway
 
@@ -10,9 +10,9 @@ __all__ = [
     "Booking",
     "Deadlines",
     "Order",
+    "PathRules",
     "Penalty",
     "Railway",
-    "Rules",
     "Stock",
     "book_orders",
     "closing_time",

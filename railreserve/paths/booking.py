@@ -8,11 +8,11 @@ from itertools import pairwise
 from railreserve.paths.clock import to_local, to_minute
 from railreserve.paths.corridor import Corridor
 from railreserve.paths.deadlines import RRMP, change_closing_time, closing_time, horizon_met
-from railreserve.paths.model import Booking, Order, Rules
+from railreserve.paths.model import Booking, Order, PathRules
 from railreserve.paths.pathing import lay_path
 from railreserve.paths.railway import Railway
 from railreserve.paths.routing import link_minimums, restriction_losses_min, routes
-from railreserve.paths.traffic import Traffic, path_traffic
+from railreserve.paths.traffic import Occupation, path_traffic
 
 ROUNDING_MIN = 0.02
 
@@ -20,7 +20,7 @@ ROUNDING_MIN = 0.02
 def book_orders(
     orders: Iterable[Order],
     railway: Railway,
-    rules: Rules,
+    rules: PathRules,
     as_of: date,
     earlier: Iterable[Booking] = (),
     others: Iterable[Booking] = (),
@@ -67,11 +67,11 @@ def _terms(order: Order) -> Order:
     return replace(order, ordered_at=None, changed_at=None)
 
 
-def _is_ahead(booking: Booking, now: datetime, rules: Rules) -> bool:
+def _is_ahead(booking: Booking, now: datetime, rules: PathRules) -> bool:
     return bool(booking.path) and booking.path[-1].arrival_min >= to_minute(now, rules.timezone)
 
 
-def _kind(order: Order, at: datetime, rules: Rules) -> str:
+def _kind(order: Order, at: datetime, rules: PathRules) -> str:
     if order.product == RRMP:
         return RRMP
     return order.horizon or horizon_met(at, order.departure.date(), rules.deadlines)
@@ -81,9 +81,9 @@ def _new(
     order: Order,
     received_at: datetime,
     now: datetime,
-    booked: Sequence[Traffic],
+    booked: Sequence[Occupation],
     railway: Railway,
-    rules: Rules,
+    rules: PathRules,
 ) -> Booking:
     kind = _kind(order, max(received_at, order.changed_at or received_at), rules)
     refused = Booking(order, received_at, kind, "refused")
@@ -100,9 +100,9 @@ def _changed(
     order: Order,
     old: Booking,
     now: datetime,
-    booked: Sequence[Traffic],
+    booked: Sequence[Occupation],
     railway: Railway,
-    rules: Rules,
+    rules: PathRules,
 ) -> Booking:
     """A change must be in time for both the old and the new departure."""
     changed_at = order.changed_at if order.changed_at != old.order.changed_at else None
@@ -117,7 +117,11 @@ def _changed(
 
 
 def _placed(
-    refused: Booking, now: datetime, booked: Sequence[Traffic], railway: Railway, rules: Rules
+    refused: Booking,
+    now: datetime,
+    booked: Sequence[Occupation],
+    railway: Railway,
+    rules: PathRules,
 ) -> Booking:
     order = refused.order
     if order.departure < now:
@@ -133,7 +137,7 @@ def _placed(
     return replace(refused, reason=reason)
 
 
-def _rechecked(booking: Booking, now: datetime, railway: Railway, rules: Rules) -> Booking:
+def _rechecked(booking: Booking, now: datetime, railway: Railway, rules: PathRules) -> Booking:
     """The same path, with a reason if it now meets a train or cannot keep its times."""
     path, stock = booking.path, booking.stock or rules.stock
     booking = replace(booking, reason="", detail="")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from railreserve.paths.model import STEP_MIN, Rules, Stock
+from railreserve.paths.model import STEP_MIN, PathRules, Stock
 from railreserve.paths.railway import Railway
-from railreserve.paths.traffic import Traffic
+from railreserve.paths.traffic import Occupation
 
 SLACK_MIN = 1e-6
 
@@ -14,7 +14,12 @@ class Corridor:
     """A route amid its traffic. Link k runs from station k to station k + 1."""
 
     def __init__(
-        self, route: pd.DataFrame, stock: Stock, traffic: Traffic, railway: Railway, rules: Rules
+        self,
+        route: pd.DataFrame,
+        stock: Stock,
+        traffic: Occupation,
+        railway: Railway,
+        rules: PathRules,
     ) -> None:
         self.route = route
         self.stations = [route["from_station"].iloc[0], *route["to_station"]]

@@ -46,7 +46,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Rules:
+class PathRules:
     """The terms on which paths are given; docs/orders.md explains each."""
 
     timezone: str = "UTC"
@@ -70,7 +70,7 @@ class Rules:
 
 
 @dataclass(frozen=True)
-class Call:
+class PathCall:
     """A timing point of a path, in minutes since 1970 UTC, and the leg that ends there."""
 
     station: str
@@ -111,5 +111,5 @@ class Booking:
     detail: str = ""
     """The deadline, station or train that the reason is about."""
     stock: Stock | None = None
-    path: tuple[Call, ...] = ()
+    path: tuple[PathCall, ...] = ()
     promise: Promise | None = None

@@ -12,23 +12,23 @@ from railreserve.norms import uic_reserve_min
 from railreserve.paths.clock import to_local, to_minute
 from railreserve.paths.corridor import Corridor
 from railreserve.paths.deadlines import RRMP
-from railreserve.paths.model import STEP_MIN, Call, Order, Promise, Rules, Stock
+from railreserve.paths.model import STEP_MIN, Order, PathCall, PathRules, Promise, Stock
 from railreserve.paths.railway import Railway
 from railreserve.paths.risk import Draws, delays_min
 from railreserve.paths.routing import restriction_losses_min, stop_losses_min
 from railreserve.paths.sizing import buffer_min, running_reserves_min
 from railreserve.paths.slots import Leg, Running, find_slot
-from railreserve.paths.traffic import Traffic, combined
+from railreserve.paths.traffic import Occupation, combined
 
 
 def lay_path(
     order: Order,
     stock: Stock,
     route: pd.DataFrame,
-    booked: Sequence[Traffic],
+    booked: Sequence[Occupation],
     railway: Railway,
-    rules: Rules,
-) -> tuple[tuple[Call, ...], Promise] | None:
+    rules: PathRules,
+) -> tuple[tuple[PathCall, ...], Promise] | None:
     """A path clear of the timetable and of the `booked` orders, or None if there is no room."""
     parts = _parts(route, stock, railway, rules)
     random = np.random.default_rng([rules.seed, zlib.crc32(order.order.encode())])
@@ -61,7 +61,7 @@ def lay_path(
             return path, Promise() if draws is None else _promise(order, route, path, draws, rules)
 
 
-def _parts(route: pd.DataFrame, stock: Stock, railway: Railway, rules: Rules) -> pd.DataFrame:
+def _parts(route: pd.DataFrame, stock: Stock, railway: Railway, rules: PathRules) -> pd.DataFrame:
     """The route's sections: the `share` of each that it runs, and the least reserve to give.
 
     That is the norm's, or what timetabled trains of the class have there today if that is more.
@@ -87,7 +87,9 @@ def _parts(route: pd.DataFrame, stock: Stock, railway: Railway, rules: Rules) ->
     return parts.assign(least_min=np.fmax(parts["norm_min"], parts["share"] * today_min))
 
 
-def _running(route: pd.DataFrame, reserve_min: np.ndarray, stock: Stock, rules: Rules) -> Running:
+def _running(
+    route: pd.DataFrame, reserve_min: np.ndarray, stock: Stock, rules: PathRules
+) -> Running:
     """Round each link up to whole steps, and spread what is left of its section's reserve."""
     needed = (route["minimum_min"] + route["loss_min"]).to_numpy() / STEP_MIN
     least = np.ceil(needed - 1e-6).astype(int)
@@ -102,16 +104,16 @@ def _running(route: pd.DataFrame, reserve_min: np.ndarray, stock: Stock, rules: 
 
 def _calls(
     route: pd.DataFrame, legs: list[Leg], running: Running, start_min: float
-) -> tuple[Call, ...]:
+) -> tuple[PathCall, ...]:
     departure_min = start_min + STEP_MIN * legs[0].enter
-    calls = [Call(route["from_station"].iloc[0], True, departure_min, departure_min)]
+    calls = [PathCall(route["from_station"].iloc[0], True, departure_min, departure_min)]
     departures = [*(leg.enter for leg in legs[1:]), legs[-1].leave]
     for link, leg, departure in zip(route.itertuples(), legs, departures, strict=True):
         stops = departure > leg.leave or leg is legs[-1]
         stop_min = STEP_MIN * (running.start * calls[-1].stops + running.brake * stops)
         minimum_min, loss_min = round(link.minimum_min + stop_min, 2), round(link.loss_min, 2)
         calls.append(
-            Call(
+            PathCall(
                 link.to_station,
                 stops,
                 start_min + STEP_MIN * leg.leave,
@@ -127,7 +129,7 @@ def _calls(
 
 
 def _promise(
-    order: Order, route: pd.DataFrame, path: tuple[Call, ...], draws: Draws, rules: Rules
+    order: Order, route: pd.DataFrame, path: tuple[PathCall, ...], draws: Draws, rules: PathRules
 ) -> Promise:
     """Run the draws over the path as it was found, waits included, and size the buffer."""
     share = route["minimum_min"] / route.groupby("part")["minimum_min"].transform("sum")

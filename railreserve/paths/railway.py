@@ -13,9 +13,9 @@ import pandas as pd
 from railreserve.calendar import DAY
 from railreserve.network import Network, lay_on_links
 from railreserve.paths.clock import to_local
-from railreserve.paths.model import Order, Rules, Stock
-from railreserve.paths.risk import Disturbances
-from railreserve.paths.traffic import Plan, Traffic, combined
+from railreserve.paths.model import Order, PathRules, Stock
+from railreserve.paths.risk import SectionLosses
+from railreserve.paths.traffic import Occupation, Plan, combined
 
 MARGIN_MIN = 60
 MOST_LIGHTNESS = 2.0
@@ -56,8 +56,8 @@ class Railway:
         return lay_on_links(self.timetable, self.network)
 
     @cached_property
-    def disturbances(self) -> Disturbances:
-        return Disturbances(self.traversals, self.section_reserves)
+    def disturbances(self) -> SectionLosses:
+        return SectionLosses(self.traversals, self.section_reserves)
 
     @cached_property
     def places(self) -> pd.DataFrame:
@@ -92,7 +92,7 @@ class Railway:
             ~((start > pd.Timestamp(last_day)) | (end < pd.Timestamp(first_day)))
         ]
 
-    def traffic(self, start_min: float, end_min: float, rules: Rules) -> Traffic:
+    def traffic(self, start_min: float, end_min: float, rules: PathRules) -> Occupation:
         """The timetabled trains that may be on the line between two moments.
 
         Past its last day, the timetable's last week is taken to repeat.

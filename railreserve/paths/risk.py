@@ -20,7 +20,7 @@ class Draws:
     recorded_runs: int
 
 
-class Disturbances:
+class SectionLosses:
     """The minutes over its minimum time that each recorded run took on each section.
 
     That is the delay that it gained, since leaving the section before, plus the reserve that it

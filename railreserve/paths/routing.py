@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from railreserve.network.laying import LEAST_LINK_MIN
-from railreserve.paths.model import STEP_MIN, Order, Rules, Stock
+from railreserve.paths.model import STEP_MIN, Order, PathRules, Stock
 from railreserve.paths.railway import Railway
 from railreserve.restrictions import leg_losses
 from railreserve.restrictions.physics import KMH_PER_MS
@@ -19,7 +19,7 @@ ODD_LINK_FACTOR = 100
 """A link that only the odd run has used is a last resort."""
 
 
-def link_minimums(railway: Railway, stock: Stock, rules: Rules) -> np.ndarray:
+def link_minimums(railway: Railway, stock: Stock, rules: PathRules) -> np.ndarray:
     """The least minutes for each link, passing both its ends at speed.
 
     It is the median minimum of the timetabled trains of the same class, or else of the slowest
@@ -46,7 +46,7 @@ def link_minimums(railway: Railway, stock: Stock, rules: Rules) -> np.ndarray:
     return np.fmax(np.fmax(timed_min, flat_out_min), LEAST_LINK_MIN).to_numpy(float)
 
 
-def stop_losses_min(stock: Stock, rules: Rules) -> tuple[float, float]:
+def stop_losses_min(stock: Stock, rules: PathRules) -> tuple[float, float]:
     """The minutes lost in starting and in braking, v / 2a each, but no less than the rules say."""
     half_ms = stock.max_speed_kmh / KMH_PER_MS / 2
     start_min = max(rules.acceleration_min, half_ms / stock.acceleration_ms2 / 60)

@@ -6,13 +6,13 @@ from collections.abc import Callable
 import numpy as np
 
 from railreserve.paths.deadlines import RRMP
-from railreserve.paths.model import STEP_MIN, Order, Rules
+from railreserve.paths.model import STEP_MIN, Order, PathRules
 from railreserve.paths.risk import Draws, delays_min
 
 PLACING_DRAWS, PLACING_STEPS = 4000, 40
 
 
-def buffer_min(late_min: np.ndarray, order: Order, rules: Rules) -> float:
+def buffer_min(late_min: np.ndarray, order: Order, rules: PathRules) -> float:
     """The minutes to promise beyond the path's arrival, given draws of the delay there.
 
     A block train gets those that cost least in expected penalty plus added time. A private

@@ -13,14 +13,14 @@ import pandas as pd
 from railreserve.network import Network, lay_on_links
 from railreserve.network.laying import passage_times
 from railreserve.paths.clock import DAY_MIN, to_minute
-from railreserve.paths.model import Call
+from railreserve.paths.model import PathCall
 from railreserve.timetable.calls import is_first
 
 CALENDAR = ["days", "valid_from", "valid_to", "extra_dates", "except_dates"]
 
 
 @dataclass(frozen=True)
-class Traffic:
+class Occupation:
     """Rows of `train, day, offered, start_min, end_min`, by `link` and by `station`.
 
     Minutes count from 1970 UTC. `day` is the service date's ordinal, and 0 for an order.
@@ -30,9 +30,9 @@ class Traffic:
     stands: pd.DataFrame
 
 
-def combined(parts: Iterable[Traffic]) -> Traffic:
+def combined(parts: Iterable[Occupation]) -> Occupation:
     passages, stands = zip(*((part.passages, part.stands) for part in parts), strict=True)
-    return Traffic(pd.concat(passages, ignore_index=True), pd.concat(stands, ignore_index=True))
+    return Occupation(pd.concat(passages, ignore_index=True), pd.concat(stands, ignore_index=True))
 
 
 class Plan:
@@ -83,7 +83,7 @@ class Plan:
         )
         return ((weekday & valid) | extra) & ~skipped
 
-    def on(self, day: date, zone: str, like: date | None = None) -> Traffic:
+    def on(self, day: date, zone: str, like: date | None = None) -> Occupation:
         """The trains of a service date, or those of the day `like` moved to it."""
         midnight = datetime.combine(day, time())
         starts_min, of_run = np.unique(self.starts_min, return_inverse=True)
@@ -102,10 +102,10 @@ class Plan:
                 end_min=rows["end_min"] + shift_min,
             )
 
-        return Traffic(dated(self.passages), dated(self.stands))
+        return Occupation(dated(self.passages), dated(self.stands))
 
 
-def path_traffic(order: str, path: tuple[Call, ...], graph: nx.DiGraph) -> Traffic:
+def path_traffic(order: str, path: tuple[PathCall, ...], graph: nx.DiGraph) -> Occupation:
     """What an order's path holds, also where the network has since gained a timing point."""
     passages: list[tuple[int, float, float]] = []
     for start, end in pairwise(path):
@@ -119,7 +119,7 @@ def path_traffic(order: str, path: tuple[Call, ...], graph: nx.DiGraph) -> Traff
             passages += zip([edge["link"] for edge in edges], at_min, at_min[1:], strict=False)
     stands = [(call.station, call.arrival_min, call.departure_min) for call in path]
     who = {"train": order, "day": 0, "offered": False}
-    return Traffic(
+    return Occupation(
         pd.DataFrame(passages, columns=["link", "start_min", "end_min"]).assign(**who),
         pd.DataFrame(stands, columns=["station", "start_min", "end_min"]).assign(**who),
     )

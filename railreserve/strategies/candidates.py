@@ -30,7 +30,7 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Workbench:
+class Proposer:
     """The limits that every candidate is made within."""
 
     allocator: Allocator
@@ -39,7 +39,7 @@ class Workbench:
     def by_rule(self, name: str, kind: str, budget_pct: float, target: np.ndarray) -> Candidate:
         """The admissible shifts nearest to those that a rule asks for."""
         allocator = self.allocator.within(budget_pct)
-        _, shift = self.occupancy.mended(
+        _, shift = self.occupancy.within_capacity(
             allocator,
             allocator.approach(target),
             lambda again, start: again.approach(target, start),
@@ -69,7 +69,7 @@ class Workbench:
             return again.approach(target, again.allocate(scenarios, weight, shift), unlearned)
 
         shift = allocator.approach(target, tuned.shift_min, unlearned)
-        _, shift = self.occupancy.mended(allocator, shift, search_again)
+        _, shift = self.occupancy.within_capacity(allocator, shift, search_again)
         name = f"allocation-{budget_pct:g}"
         return Candidate(
             name, "allocation", budget_pct, shift, weight, aim_min, tuned.destination_added_min

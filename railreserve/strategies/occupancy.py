@@ -12,7 +12,7 @@ from railreserve.network import Network, lay_on_links
 from railreserve.timetable.calls import shifted
 from railreserve.timetable.pieces import Pieces
 
-MENDS = 4
+SEARCHES_AGAIN = 4
 TOLERANCE_PCT = 1e-6
 
 
@@ -52,7 +52,7 @@ class Occupancy:
         allowed = self.today["occupancy_pct"].clip(lower=self.limit_pct) + TOLERANCE_PCT
         return after.loc[after["occupancy_pct"] > allowed, "section"].tolist()
 
-    def mended(
+    def within_capacity(
         self,
         allocator: Allocator,
         shift_min: np.ndarray,
@@ -63,7 +63,7 @@ class Occupancy:
         Legs on an overfull section first may not lengthen, and if that is not enough, may not
         change.
         """
-        for _ in range(MENDS):
+        for _ in range(SEARCHES_AGAIN):
             sections = self.overfull(shift_min)
             if not sections:
                 break

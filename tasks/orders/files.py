@@ -9,16 +9,15 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from data_lake.versions import Version
-from tasks.notes import say
+from pipeline_config.messages import Words
 from tasks.orders.published import BOOKINGS_FILE
 from tasks.orders.tables import ORDER_TIMES
 from tasks.orders.words import word
 from tasks.publish.csv_files import write_csv
 from tasks.publish.memo import Memo
 from tasks.publish.sheet_rows import write_filled
-from tasks.publish.words import Words
-from tasks.publish.workbook import EXCEL_EPOCH, Column, table_sheet
-from tasks.run import Run
+from tasks.publish.workbook import EXCEL_EPOCH, SheetColumn, table_sheet
+from tasks.runtime.run import Run
 
 CSV_FILES = {"orders": "orders.csv", "paths": "paths.csv", "order_reserves": "annex.csv"}
 TIMES = (*ORDER_TIMES, "planned_arrival", "planned_departure")
@@ -54,7 +53,7 @@ def _write_workbook(run: Run, version: Version, path: Path) -> None:
     write_filled(layout.getvalue(), rows, path)
 
 
-def _sheets(run: Run, version: Version) -> dict[str, list[Column]]:
+def _sheets(run: Run, version: Version) -> dict[str, list[SheetColumn]]:
     language, sheets = run.settings.language, {}
     stations = run.input("stations").set_index("station")
     names = stations["name_en"].fillna(stations["name"]) if language == "en" else stations["name"]
@@ -65,20 +64,22 @@ def _sheets(run: Run, version: Version) -> dict[str, list[Column]]:
         columns = [_column(key, values, names, language) for key, values in table.items()]
         sheets[word("sheet", name, language)] = columns
     title = word("sheet", "notes", language)
-    notes = [say(note, language) for note in run.notes() if note["code"].startswith("orders_")]
-    return sheets | {title: [Column(title, [version.id, *notes])]}
+    notes = [
+        Words(language).note(note) for note in run.notes() if note["code"].startswith("orders_")
+    ]
+    return sheets | {title: [SheetColumn(title, [version.id, *notes])]}
 
 
-def _column(key: str, values: pd.Series, names: pd.Series, language: str) -> Column:
+def _column(key: str, values: pd.Series, names: pd.Series, language: str) -> SheetColumn:
     title = word("column", key, language)
     if key in TIMES:
         local = pd.to_datetime(values.str[LOCAL_TIME]) - pd.Timestamp(EXCEL_EPOCH)
         shape = f"{Words(language)('format.sheet_day')} hh:mm:ss"
-        return Column(title, (local / pd.Timedelta(days=1)).tolist(), shape)
+        return SheetColumn(title, (local / pd.Timedelta(days=1)).tolist(), shape)
     if key in CODED:
         values = values.map(lambda code: word(key, str(code), language), na_action="ignore")
     elif key in STATIONS:
         values = values.map(names).astype("str").fillna(values)
     elif pd.api.types.is_numeric_dtype(values):
-        return Column(title, values.tolist(), "0" if key in WHOLE else "0.00")
-    return Column(title, values.astype("str").fillna("").tolist())
+        return SheetColumn(title, values.tolist(), "0" if key in WHOLE else "0.00")
+    return SheetColumn(title, values.astype("str").fillna("").tolist())

@@ -7,6 +7,7 @@ from functools import cache
 import pandas as pd
 from pydantic import TypeAdapter, ValidationError
 
+from data_lake import results
 from data_lake.approvals import covering
 from data_lake.versions import Manifest, list_versions
 from pipeline_config.errors import Refusal
@@ -14,7 +15,7 @@ from railreserve.network import Network
 from railreserve.paths import Booking
 from railreserve.paths.traffic import Plan, layable
 from railreserve.timetable.calls import TIMES
-from tasks.run import Run, published_run
+from tasks.runtime.run import Run, published_run
 
 BOOKINGS = TypeAdapter(list[Booking])
 BOOKINGS_FILE = "bookings.json"
@@ -51,7 +52,10 @@ def plans_in_force(run: Run, network: Network) -> Callable[[date], list[Plan]]:
     @cache
     def plans(version: str) -> list[Plan]:
         source = published_run(run.workspace.root, version)
-        proposed, variants = source.read("proposed_timetable"), source.read("timetable_variants")
+        proposed, variants = (
+            source.read(results.PROPOSED_TIMETABLE),
+            source.read(results.TIMETABLE_VARIANTS),
+        )
         tables = [proposed, _variant_calls(variants, proposed)] if len(variants) else [proposed]
         return [Plan(layable(calls, network), network) for calls in tables]
 

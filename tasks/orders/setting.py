@@ -4,13 +4,14 @@ from dataclasses import fields
 
 import pandas as pd
 
+from data_lake import results
 from pipeline_config.classes import DEFAULT_CLASSES
 from railreserve.calendar import ChangeDay
-from railreserve.network import Network
 from railreserve.norms import Norm
-from railreserve.paths import Deadlines, Order, Penalty, Railway, Rules, Stock
+from railreserve.paths import Deadlines, Order, PathRules, Penalty, Railway, Stock
 from tasks.orders.published import plans_in_force
-from tasks.run import Run
+from tasks.runtime.planning import network_of
+from tasks.runtime.run import Run
 
 
 def read_orders(run: Run) -> list[Order]:
@@ -26,13 +27,13 @@ def read_orders(run: Run) -> list[Order]:
     return orders
 
 
-def rules_of(run: Run) -> Rules:
+def rules_of(run: Run) -> PathRules:
     settings = run.settings
     terms, line, cycles = settings.orders, settings.line, settings.cycles
     # A railway whose settings list no such class runs its orders as ordinary freight.
     usual = next((c for c in settings.classes if c.name == terms.train_class), DEFAULT_CLASSES[-1])
     month, day = map(int, cycles.timetable_change.split("-"))
-    return Rules(
+    return PathRules(
         timezone=settings.timezone,
         stock=Stock(terms.train_class, **usual.model_dump(include=_names(Stock))),
         deadlines=Deadlines(
@@ -46,8 +47,8 @@ def rules_of(run: Run) -> Rules:
         late_threshold_min=settings.late_threshold_min,
         added_hour_cost=settings.economics.scheduled_cost_per_train_hour.get(terms.train_class),
         seed=settings.seed,
-        **line.model_dump(include=_names(Rules)),
-        **terms.model_dump(include=_names(Rules)),
+        **line.model_dump(include=_names(PathRules)),
+        **terms.model_dump(include=_names(PathRules)),
     )
 
 
@@ -56,16 +57,16 @@ def _names(dataclass: type) -> set[str]:
 
 
 def railway_of(run: Run) -> Railway:
-    network = Network(run.read("links"), run.read("sections"))
-    timetable, traversals = run.read("timetable"), run.read("traversals")
+    network = network_of(run)
+    timetable, traversals = run.read(results.TIMETABLE), run.read(results.TRAVERSALS)
     return Railway(
         network,
         timetable,
-        trains=pd.concat([run.read("trains"), run.input("trains")]).drop_duplicates("train"),
+        trains=pd.concat([run.read(results.TRAINS), run.input("trains")]).drop_duplicates("train"),
         stations=run.input("stations"),
         restrictions=run.input("restrictions"),
         traversals=traversals,
-        section_reserves=run.read("section_reserves"),
+        section_reserves=run.read(results.SECTION_RESERVES),
         offered=_offered(run, timetable),
         other_plans=plans_in_force(run, network),
     )

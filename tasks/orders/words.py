@@ -1,21 +1,13 @@
 """The words of the order files. Those that the annex also has come from its vocabulary."""
 
-import tomllib
-from functools import cache
-from importlib.resources import files
-
+from pipeline_config.messages import Words
 from railreserve.paths import Booking
-from tasks.publish.words import Words
-
-
-@cache
-def _own() -> dict[str, dict[str, dict[str, str]]]:
-    return tomllib.loads(files(__package__).joinpath("words.toml").read_text(encoding="utf-8"))
 
 
 def word(group: str, code: str, language: str) -> str:
-    own = _own()[group].get(code)
-    return own[language] if own else Words(language).name(group, code)
+    words = Words(language)
+    own = words.name(f"order_{group}", code)
+    return words.name(group, code) if own == code and group == "column" else own
 
 
 def explanation(booking: Booking, language: str) -> str:

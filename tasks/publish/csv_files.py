@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data_lake import results
 from data_lake.formats.clock import clocks
-from tasks.run import Run
+from tasks.runtime.run import Run
 
 TIMETABLE_COLUMNS = (
     "train",
@@ -49,14 +50,14 @@ NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_csv_files(run: Run, folder: Path) -> None:
-    proposed = with_clocks(run.read("proposed_timetable")).rename(
+    proposed = with_clocks(run.read(results.PROPOSED_TIMETABLE)).rename(
         columns={"train_class": "category"}
     )
-    variants = with_clocks(run.read("timetable_variants"))
-    write_csv(run.read("annex"), folder / "annex.csv")
+    variants = with_clocks(run.read(results.TIMETABLE_VARIANTS))
+    write_csv(run.read(results.ANNEX), folder / "annex.csv")
     write_csv(proposed[list(TIMETABLE_COLUMNS)], folder / "proposed_timetable.csv")
     write_csv(variants[list(VARIANT_COLUMNS)], folder / "timetable_variants.csv")
-    write_csv(run.read("changes"), folder / "changes.csv")
+    write_csv(run.read(results.CHANGES), folder / "changes.csv")
 
 
 def with_clocks(calls: pd.DataFrame) -> pd.DataFrame:

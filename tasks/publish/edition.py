@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from data_lake import results
+from pipeline_config.messages import Words
 from railreserve.calendar import Period
 from tasks.publish.front import Front, front_page
 from tasks.publish.side_by_side import CONDITIONS, block_totals, fold_changes, side_by_side
-from tasks.publish.words import Words
 
 if TYPE_CHECKING:
     from data_lake.versions import Version
-    from tasks.run import Run
+    from tasks.runtime.run import Run
 
 Row = dict[str, Any]
 
@@ -86,15 +87,15 @@ def load_edition(run: "Run", version: "Version", previous: str | None) -> Editio
             },
         )
 
-    annex, trains = run.read("annex"), run.read("trains")
+    annex, trains = run.read(results.ANNEX), run.read(results.TRAINS)
     reserves = shown(side_by_side(annex))
     about = ["train", "number", "train_class", "length_m", "mass_t", "described", "departure_min"]
     trains = trains[about].assign(
         origin=named(trains["origin"]), destination=named(trains["destination"])
     )
-    changes = fold_changes(run.read("changes"))
+    changes = fold_changes(run.read(results.CHANGES))
     ends = annex.drop_duplicates("section")[["section", "from_station", "to_station"]]
-    ends = pd.concat([run.read("sections")[list(ends)], ends]).drop_duplicates("section")
+    ends = pd.concat([run.read(results.SECTIONS)[list(ends)], ends]).drop_duplicates("section")
     changes = shown(changes.astype({"section": "str"}).merge(ends, how="left", on="section"))
     route = changes["from_name"] + " → " + changes["to_name"]
     changes["section"] = route.where(changes["from_name"] != "", changes["section"])
@@ -106,7 +107,7 @@ def load_edition(run: "Run", version: "Version", previous: str | None) -> Editio
         conditions=tuple(name for name in CONDITIONS if reserves[name].notna().any()) or CONDITIONS,
         reserves=reserves,
         totals=block_totals(reserves).merge(trains, how="left", on="train"),
-        flags=shown(run.read("flags")),
+        flags=shown(run.read(results.FLAGS)),
         changes=changes,
     )
 

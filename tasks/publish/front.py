@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from tasks.notes import say
-from tasks.publish.words import Words
+from data_lake import results
+from pipeline_config.messages import Words
 
 if TYPE_CHECKING:
-    from tasks.run import Run
+    from tasks.runtime.run import Run
 
 TIMETABLES = ("today", "flat", "recommended")
 MEASURE_DECIMALS = {
@@ -49,10 +49,10 @@ class Front:
 def front_page(run: "Run", version: str, previous: str | None, words: Words) -> Front:
     period, notes = run.period, run.notes()
     shown = [note for note in notes if not note["code"].startswith(REPORT_ONLY)][:MAX_NOTES]
-    sentences = [say(note, words.language) for note in shown]
+    sentences = [words.note(note) for note in shown]
     if len(notes) > len(shown):
         sentences.append(words("annex.more_notes", count=len(notes) - len(shown)))
-    found = measures(run.read("backtest"), words)
+    found = measures(run.read(results.BACKTEST), words)
     compared = all(note["code"] != "previous_annex_lost" for note in notes)
     return Front(
         facts=[
@@ -67,16 +67,22 @@ def front_page(run: "Run", version: str, previous: str | None, words: Words) -> 
         decision=decision(run, words),
         backtest=backtest_days(run, words) if found else words("annex.no_backtest"),
         measures=found,
-        changes=changes(run.read("changes"), previous if compared else None, words),
+        changes=changes(run.read(results.CHANGES), previous if compared else None, words),
         notes=sentences,
         key=key(run, words),
     )
 
 
 def decision(run: "Run", words: Words) -> list[str]:
-    from tasks.demo import is_demo  # here, to keep it out of the process that prints the cards
+    from tasks.demo.workspace import (
+        is_demo,  # here, to keep it out of the process that prints the cards
+    )
 
-    choice, summary, flags = run.read_json("choice"), run.read("train_summary"), run.read("flags")
+    choice, summary, flags = (
+        run.read_json(results.CHOICE),
+        run.read(results.TRAIN_SUMMARY),
+        run.read(results.FLAGS),
+    )
     strategy = words("annex.strategy", name=words.name("strategy", choice["kind"]))
     bases = summary["basis"].value_counts().sort_index()
     lines = [
@@ -107,7 +113,7 @@ def measures(backtest: pd.DataFrame, words: Words) -> list[Measure]:
 
 
 def backtest_days(run: "Run", words: Words) -> str:
-    summary = run.read_json("backtest_summary")
+    summary = run.read_json(results.BACKTEST_SUMMARY)
     first, last = (words.day(pd.Timestamp(summary[end])) for end in ("first_day", "last_day"))
     return words("annex.backtest_days", days=summary["days"], first=first, last=last)
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from reportlab import rl_config
 from reportlab.pdfgen.canvas import Canvas
 
+from pipeline_config.messages import Words
 from tasks.publish.fonts import PLAIN, encoder, load, text_width, wrap
 from tasks.publish.memo import Memo
-from tasks.publish.words import Words
 
 LEADING = 1.35  # of the font size
 FOOTER_SIZE = 7

@@ -5,10 +5,10 @@ from functools import cache, cached_property
 from itertools import groupby
 
 from data_lake.formats.clock import DAY_S, clock
+from pipeline_config.messages import Words
 from tasks.publish.edition import Edition, Row
 from tasks.publish.fonts import BOLD, BOLD_DIGITS, DIGIT_WIDTH, DIGITS
 from tasks.publish.pages import LEADING, Cell, Pages
-from tasks.publish.words import Words
 
 SIGNS = 9  # in a column of numbers
 KEPT_ROWS = 12  # a shorter block is not split between pages

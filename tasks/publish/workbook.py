@@ -25,7 +25,7 @@ HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8E8E8
 FRONT_WIDTHS = (46, 17, 17, 17, 13, 13)
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     """A column of text, or of numbers if it has a number format."""
 
     title: str
@@ -59,29 +59,31 @@ def write_workbook(edition: Edition, path: Path) -> None:
     write_filled(layout.getvalue(), rows, path)
 
 
-def tables(edition: Edition) -> dict[str, list[Column]]:
+def tables(edition: Edition) -> dict[str, list[SheetColumn]]:
     words = edition.words
 
-    def text(title: str, codes: pd.Series, say: Callable[[Any], str] = str) -> Column:
+    def text(title: str, codes: pd.Series, say: Callable[[Any], str] = str) -> SheetColumn:
         said = {code: say(code) for code in codes.unique()}
-        return Column(words(f"column.{title}"), [said[code] for code in codes.tolist()])
+        return SheetColumn(words(f"column.{title}"), [said[code] for code in codes.tolist()])
 
-    def coded(table: pd.DataFrame, name: str, group: str) -> Column:
+    def coded(table: pd.DataFrame, name: str, group: str) -> SheetColumn:
         return text(name, table[name], lambda codes: words.names(group, codes))
 
-    def numbers(table: pd.DataFrame, names: Sequence[str], shape: str = "0.00") -> list[Column]:
-        return [Column(words(f"column.{name}"), table[name].tolist(), shape) for name in names]
+    def numbers(
+        table: pd.DataFrame, names: Sequence[str], shape: str = "0.00"
+    ) -> list[SheetColumn]:
+        return [SheetColumn(words(f"column.{name}"), table[name].tolist(), shape) for name in names]
 
-    def span(table: pd.DataFrame) -> list[Column]:
+    def span(table: pd.DataFrame) -> list[SheetColumn]:
         return [
             column._replace(values=[(day - EXCEL_EPOCH).days for day in column.values])
             for column in numbers(table, ("valid_from", "valid_to"), words("format.sheet_day"))
         ]
 
-    def ends(table: pd.DataFrame) -> list[Column]:
+    def ends(table: pd.DataFrame) -> list[SheetColumn]:
         return [text("from_station", table["from_name"]), text("to_station", table["to_name"])]
 
-    def minutes(table: pd.DataFrame) -> list[Column]:
+    def minutes(table: pd.DataFrame) -> list[SheetColumn]:
         figures = numbers(table, (*TODAY_MIN, *edition.conditions))
         return [
             *span(table),
@@ -125,7 +127,9 @@ def tables(edition: Edition) -> dict[str, list[Column]]:
     }
 
 
-def table_sheet(book: Workbook, title: str, columns: list[Column], formats: Memo) -> list[Format]:
+def table_sheet(
+    book: Workbook, title: str, columns: list[SheetColumn], formats: Memo
+) -> list[Format]:
     """Lays out a sheet, all but the rows under its header. Returns each column's format."""
     sheet, header, styles = printed_sheet(book, title), book.add_format(HEADER), []
     sheet.set_landscape()

@@ -30,7 +30,7 @@ from railreserve.single_track import (
     with_annex_reserves,
 )
 from tasks.publish.csv_files import read_annex_csv, with_clocks
-from tasks.records import records
+from tasks.runtime.records import records
 from tasks.timetable_tools.files import output_folder, save_figure, save_table
 from tasks.timetable_tools.lines import line_of, service_of
 

@@ -21,7 +21,7 @@ from railreserve.coupling import (
 )
 from railreserve.coupling.routes import checked_routes, shared_stops
 from railreserve.diagram import gantt_figure
-from tasks.records import records
+from tasks.runtime.records import records
 from tasks.timetable_tools.files import output_folder, read_input, save_figure, save_table
 
 LOG_COLUMNS = ["service_date", "train", "sequence", "station", "arrival_delay_min", "cancelled"]

@@ -12,7 +12,7 @@ from railreserve.capacity import class_speeds, leg_lengths_km
 from railreserve.errors import InputError
 from railreserve.network import infer_network, lay_on_links
 from railreserve.timetable.calls import as_calls
-from tasks.records import records
+from tasks.runtime.records import records
 from tasks.timetable_tools import files
 
 

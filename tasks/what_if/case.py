@@ -10,17 +10,19 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from data_lake import results
 from data_lake.versions import ANNEX_CYCLES
 from pipeline_config.errors import Refusal
 from railreserve.annex.minutes import NEGATIVE_MIN
 from railreserve.backtest.measures import COLUMNS, side_by_side
+from railreserve.planning.plan import Planning
+from railreserve.planning.recommendation import Recommendation
+from railreserve.planning.restrictions import PeriodRestrictions
+from railreserve.planning.variants import standing_shifts
 from railreserve.strategies import Choice
 from railreserve.timetable.calls import TIMES, is_last, run_sums, shifted
-from tasks.planning import Planning
-from tasks.recommendation import Recommendation
-from tasks.restricting import Restricting
-from tasks.run import published_run
-from tasks.variants import standing_shifts
+from tasks.runtime.planning import planning_of, recommendation_of
+from tasks.runtime.run import published_run
 from tasks.what_if.days import Day, late_departures
 from tasks.what_if.naming import known_section, known_station, new_restriction
 from tasks.what_if.times import Times
@@ -37,8 +39,9 @@ class WhatIf:
     """
 
     _plan: Planning
-    _limits: Restricting
+    _limits: PeriodRestrictions
     _recommended: Recommendation
+    _proposed: np.ndarray
     _choices: tuple[Choice, ...] = ()
     _restrictions: tuple[pd.DataFrame, ...] = ()
 
@@ -48,8 +51,9 @@ class WhatIf:
         run = published_run(workspace_dir, version)
         if run.cycle not in ANNEX_CYCLES:
             raise Refusal(f"{version} holds ordered paths. Name an annual or a monthly version")
-        plan = Planning(run)
-        return cls(plan, Restricting(plan), Recommendation.read(plan))
+        plan = planning_of(run)
+        proposed = run.read(results.PROPOSED_TIMETABLE)["shift_min"].to_numpy()
+        return cls(plan, PeriodRestrictions(plan), recommendation_of(run), proposed)
 
     def with_reserve(
         self,
@@ -90,7 +94,7 @@ class WhatIf:
 
         Columns: `timetable`, `train_class`, `measure`, `value`, `low` and `high`.
         """
-        trial, seed = self._plan.trial("backtest"), self._plan.run.settings.seed
+        trial, seed = self._plan.trial("backtest"), self._plan.options.learning.seed
         if trial is None:
             return pd.DataFrame(columns=["timetable", *COLUMNS])
         outcomes = {
@@ -190,14 +194,13 @@ class WhatIf:
     @cached_property
     def _timetables(self) -> dict[str, Times]:
         """`what_if` is made as a cycle would make it from the recommendation."""
-        plan, limits = self._plan, self._limits
-        proposed = plan.run.read("proposed_timetable")["shift_min"].to_numpy()
+        plan, limits, proposed = self._plan, self._limits, self._proposed
         found = {
             "today": Times.of(plan.unmoved(), limits),
             "recommended": Times.of(proposed, limits),
         }
         if self._restrictions:
-            limits = Restricting(plan, self._restrictions)
+            limits = PeriodRestrictions(plan, self._restrictions)
             found["restricted"] = Times.of(proposed, limits)
         if self._restrictions or self._choices:
             chosen = self._recommended.holding(plan, self._choices)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from data_lake.formats.calendars import Calendar
 from pipeline_config.errors import Refusal
+from railreserve.planning.plan import Planning
 from railreserve.replay import Disturbances, PlannedDay
 from railreserve.strategies import Choice
 from railreserve.timetable.calls import (
@@ -21,8 +22,6 @@ from railreserve.timetable.calls import (
     run_sums,
     shifted,
 )
-from tasks.batches import batch_mapper
-from tasks.planning import Planning
 from tasks.what_if.times import Times
 
 LATE_MIN = 0.005
@@ -75,7 +74,7 @@ class Day:
     @classmethod
     def of(cls, plan: Planning, day: date | None, wanted: np.ndarray | None = None) -> Self:
         """By default, the period's first date with most of the wanted rows, then most trains."""
-        period, run = plan.run.period, plan.timetable["run"].to_numpy()
+        period, run = plan.period, plan.timetable["run"].to_numpy()
         days = pd.date_range(day or period.first_day, day or period.last_day, unit="ms")
         runs = runs_on(plan.timetable, days)
         picked = np.zeros(len(runs), dtype=bool)
@@ -112,9 +111,9 @@ class Day:
 
     def disturbed(self, times: Times, days: int, chance: float, mean_min: float) -> dict[str, Any]:
         """The mean delays over random days."""
-        (calls, planned), settings = self._planned(times), self.plan.run.settings
+        calls, planned = self._planned(times)
         means, by_day = planned.monte_carlo(
-            Disturbances(chance, mean_min), days, settings.seed, batch_mapper(settings)
+            Disturbances(chance, mean_min), days, self.plan.options.learning.seed, self.plan.mapper
         )
         mean, margin = by_day.mean(), 1.96 * by_day.std(ddof=1) / np.sqrt(days)
         return {

@@ -9,9 +9,9 @@ import pandas as pd
 from data_lake.reading.names import name_key
 from data_lake.schemas import RESTRICTIONS
 from pipeline_config.errors import Refusal
+from railreserve.planning.plan import Planning
 from railreserve.restrictions import unplaced
 from railreserve.strategies.choices import section_spellings
-from tasks.planning import Planning
 
 DIRECTIONS = ("both", "forward", "backward")
 
@@ -69,7 +69,7 @@ def new_restriction(
         "speed_kmh": speed_kmh,
         "line": line,
         "direction": direction,
-        "valid_from": plan.run.period.first_day,
+        "valid_from": plan.period.first_day,
     }
     if between:
         cells["from_station"], cells["to_station"] = (known_station(plan, end) for end in between)
@@ -77,7 +77,7 @@ def new_restriction(
         cells["from_km"], cells["to_km"] = sorted(km)
     empty = RESTRICTIONS.empty().drop(columns=["source_file", "source_row"])
     row = pd.DataFrame([cells]).reindex(columns=empty.columns).astype(empty.dtypes)
-    if unplaced(row, plan.network, plan.run.input("stations")):
+    if unplaced(row, plan.network, plan.stations):
         raise Refusal(
             "the restriction lies on no track, or could lie on several lines. Kilometres need "
             "`km` in the stations table; name the line, or the two stations that it lies between"
@@ -89,6 +89,6 @@ def _names(plan: Planning) -> pd.DataFrame:
     """A row for each `station` of the network and each `name` of it, its code included."""
     links = plan.network.links
     codes = pd.concat([links["from_station"], links["to_station"]]).unique()
-    stations = plan.run.input("stations").set_index("station").reindex(codes)
+    stations = plan.stations.set_index("station").reindex(codes)
     names = stations[["name", "name_en"]].assign(code=codes).stack().dropna()
     return pd.DataFrame({"station": names.index.get_level_values(0), "name": names.to_numpy()})

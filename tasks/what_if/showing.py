@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.records import records
+from tasks.runtime.records import records
 
 MOST_ROWS = 12
 TIMETABLES = {

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from railreserve.planning.restrictions import PeriodRestrictions
 from railreserve.timetable.calls import by_leg, reserve_min
-from tasks.restricting import Restricting
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Times:
     reserve_min: np.ndarray
 
     @classmethod
-    def of(cls, shift_min: np.ndarray, limits: Restricting) -> Self:
+    def of(cls, shift_min: np.ndarray, limits: PeriodRestrictions) -> Self:
         timetable, loss = limits.clear_timetable, limits.by_leg(limits.standing)
         reserve = reserve_min(timetable) + by_leg(timetable, shift_min) - loss
         return cls(shift_min, loss, loss - limits.logged_loss_min, reserve)

@@ -18,7 +18,7 @@ from data_lake.reading import read_file
 from data_lake.schemas import SCHEMAS
 from data_lake.workspace import Workspace
 from flows.cli.main import main
-from tasks.run import published_run
+from tasks.runtime.run import published_run
 from tests.support.lake import contents, drop, log, take
 
 VERSION = "annual/2026-2027/v1"

@@ -10,9 +10,9 @@ from pandas.testing import assert_frame_equal
 
 from data_lake import intake
 from pipeline_config.quality import Quality
-from pipeline_config.reading import Reading
+from pipeline_config.reading import ReadingSettings
 from pipeline_config.template import settings_text
-from tasks.ingest import ingest
+from tasks.stages.ingest import ingest
 from tests.support.lake import HEADER, RESTRICTIONS, contents, drop, log, new_workspace, take
 
 TIMETABLE = "train,station,planned_arrival,planned_departure\n"
@@ -194,11 +194,11 @@ def test_an_unreadable_correction_leaves_the_earlier_rows(workspace):
 
 
 def test_a_file_over_the_size_limit_is_not_copied_until_the_limit_is_raised(workspace):
-    change_settings(workspace, reading=Reading(max_file_mb=0.0001))
+    change_settings(workspace, reading=ReadingSettings(max_file_mb=0.0001))
     drop(workspace, "delays/march.csv", log([1, 2]))
     assert "max_file_mb" in take(workspace)[0].unreadable["delays/march.csv"]
     assert not (workspace.store.folder / "raw").exists()
-    change_settings(workspace, reading=Reading())
+    change_settings(workspace, reading=ReadingSettings())
     take(workspace)
     assert days(workspace) == [1, 2]
 

@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-import tasks.prefect_home  # noqa: F401
+import tasks.runtime.prefect_home  # noqa: F401
 from railreserve.demo.orders import OFFERED_TRAINS
 from tests.support.serving import DEADLINE_S, change_settings, webhook
 
@@ -54,7 +54,7 @@ def alerts():
 @pytest.fixture(scope="module")
 def line(tmp_path_factory, alerts):
     """A short demo whose only schedule is a nightly run each minute."""
-    from tasks.demo import write_demo
+    from tasks.demo.workspace import write_demo
 
     workspace = write_demo(tmp_path_factory.mktemp("demo") / "line", days=21)
     operations = {

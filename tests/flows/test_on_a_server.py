@@ -27,7 +27,7 @@ from flows.server.connection import close_abandoned_runs, connected
 from flows.server.local import Server
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
-from tasks import stage as stages
+from tasks.runtime import stage as stages
 from tests.support.serving import DEADLINE_S, eventually, start
 
 ENDED = ("Completed", "Failed", "Crashed")

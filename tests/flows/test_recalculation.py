@@ -9,10 +9,10 @@ from flows import recalculation
 from flows.dates import period_of
 from flows.recalculation import outdated_annexes, unanswered_orders
 from pipeline_config.settings import Settings
-from tasks.ingest import ingest
-from tasks.manifest import publish_version
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.manifest import publish_version
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.validate import validate
 
 TODAY = date(2027, 3, 10)
 LOG = """service_date,train,station,\

@@ -4,8 +4,8 @@ import shutil
 
 from flows.dates import period_of
 from flows.stages import ANNEX_STAGES
-from tasks.publish import publish
-from tasks.run import open_run
+from tasks.runtime.run import open_run
+from tasks.stages.publish import publish
 from tests.support.lake import new_workspace, take
 
 

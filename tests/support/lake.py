@@ -4,14 +4,15 @@ from datetime import date
 
 import pandas as pd
 
+from data_lake import results
 from data_lake.workspace import Workspace
 from pipeline_config.quality import Quality
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
-from tasks.ingest import ingest
-from tasks.manifest import previous_version, publish_version
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.manifest import previous_version, publish_version
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.validate import validate
 
 HEADER = (
     "service_date,train,station,planned_arrival,actual_arrival,planned_departure,actual_departure\n"
@@ -70,7 +71,7 @@ def mean_delays(run):
     means = run.input("delays").groupby(["train", "station"])["arrival_delay_min"].mean().dropna()
     dates = run.period.first_day, run.period.last_day
     rows = [(*key, *dates, minutes + run.settings.seed) for key, minutes in means.items()]
-    run.write("annex", annex_of(*rows))
+    run.write(results.ANNEX, annex_of(*rows))
 
 
 def publish_annex(run):

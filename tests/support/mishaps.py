@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from flows.stages import ANNEX_STAGES
-from tasks.ingest import ingest
-from tasks.publish import publish
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.publish import publish
+from tasks.stages.validate import validate
 from tests.support.lake import AS_OF, YEAR, short_cycle
 
 STAGES = ("ingest", "validate", "open", *(stage.name for stage in ANNEX_STAGES), "publish")

@@ -5,14 +5,14 @@ from itertools import combinations, pairwise
 
 import pandas as pd
 
-from railreserve.paths import Order, Railway, Rules, Stock, book_orders
+from railreserve.paths import Order, PathRules, Railway, Stock, book_orders
 from tests.support.lines import calls_of, kilometres, network_of, section, table
 
 DAY = datetime(2027, 3, 15)
 MIDNIGHT_MIN = (DAY - datetime(1970, 1, 1)).total_seconds() / 60
 AS_OF = date(2027, 2, 1)
 # 20 km at 60 km/h take 20 min, and starting and braking a minute each.
-RULES = Rules(stock=Stock("freight", 700, 3000, 60, 0.2, 0.3))
+RULES = PathRules(stock=Stock("freight", 700, 3000, 60, 0.2, 0.3))
 DOWN, UP = "A 12 B 12 C 12 D 12 E", "E 12 D 12 C 12 B 12 A"
 
 

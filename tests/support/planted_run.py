@@ -7,13 +7,14 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from data_lake import results
 from data_lake.catalogue import Catalogue
 from data_lake.schemas import STATIONS
 from data_lake.store import SNAPSHOT
 from data_lake.workspace import Workspace
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
-from tasks.run import Run, new_results_folder
+from tasks.runtime.run import Run, new_results_folder
 
 PERIOD = Period("2027-2028", date(2027, 5, 30), date(2028, 5, 27))
 LONG_NAME = (
@@ -58,19 +59,19 @@ def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backteste
     variant = calls[calls["train"] == "10"].assign(season="summer", day_kind="weekend")
     variant = variant.assign(valid_from=pd.Timestamp(WORKS[0]), valid_to=pd.Timestamp(WORKS[1]))
     variant.loc[variant["sequence"] > 0, ["planned_arrival_min", "planned_departure_min"]] += 2
-    run.write("annex", annex)
-    run.write("proposed_timetable", calls)
-    run.write("timetable_variants", variant)
-    run.write("sections", annex[["section", "from_station", "to_station"]].drop_duplicates())
+    run.write(results.ANNEX, annex)
+    run.write(results.PROPOSED_TIMETABLE, calls)
+    run.write(results.TIMETABLE_VARIANTS, variant)
+    run.write(results.SECTIONS, annex[["section", "from_station", "to_station"]].drop_duplicates())
     described = trains["train"] == "9"
     run.write(
-        "trains",
+        results.TRAINS,
         trains.assign(length_m=412.0, mass_t=935.0, described=described, departure_min=1430.0),
     )
-    run.write("train_summary", trains.assign(basis="history" if backtested else "norm"))
+    run.write(results.TRAIN_SUMMARY, trains.assign(basis="history" if backtested else "norm"))
     flags = short[["train", "flag", "from_station", "to_station", "valid_from", "valid_to"]]
-    run.write("flags", flags.assign(value=-short["reserve_recommended_min"]))
-    run.write("backtest", planted_backtest().head(None if backtested else 0))
+    run.write(results.FLAGS, flags.assign(value=-short["reserve_recommended_min"]))
+    run.write(results.BACKTEST, planted_backtest().head(None if backtested else 0))
     summary = {
         "days": 14,
         "first_day": "2027-02-15",
@@ -78,9 +79,9 @@ def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backteste
         "delay_saved_train_hours_per_day": {"passenger": 2.0},
         "added_train_hours_per_day": {"passenger": 0.5},
     }
-    run.write_json("backtest_summary", summary if backtested else {"days": 0})
+    run.write_json(results.BACKTEST_SUMMARY, summary if backtested else {"days": 0})
     kind, reason = ("allocation", "game") if backtested else ("norm", "too_few_days")
-    run.write_json("choice", {"strategy": kind, "kind": kind, "reason": reason})
+    run.write_json(results.CHOICE, {"strategy": kind, "kind": kind, "reason": reason})
     return run
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from markdown_it import MarkdownIt
 
-from tasks import artifacts
-from tasks.artifacts import MARKUP, plain, show_table
-from tasks.records import records
+from tasks.runtime import artifacts
+from tasks.runtime.artifacts import MARKUP, plain, show_table
+from tasks.runtime.records import records
 
 RENDERER = MarkdownIt("commonmark").enable(["table", "strikethrough"])
 

@@ -12,11 +12,11 @@ from data_lake.workspace import Workspace
 from flows.dates import period_of
 from flows.stages import ANNEX_STAGES
 from pipeline_config.settings import Settings
-from tasks.batches import batch_mapper
-from tasks.demo import write_demo
-from tasks.ingest import ingest
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.demo.workspace import write_demo
+from tasks.runtime.batches import batch_mapper
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.validate import validate
 from tests.support.serving import DEADLINE_S, change_settings, free_port
 
 distributed = pytest.importorskip("distributed")
@@ -88,7 +88,7 @@ def test_threads_keep_the_order_of_the_batches():
 
 
 def test_a_scheduler_that_is_down_is_named_and_may_be_retried(monkeypatch):
-    monkeypatch.setattr("tasks.cluster.CONNECT_LIMIT_S", 0.2)
+    monkeypatch.setattr("tasks.runtime.cluster.CONNECT_LIMIT_S", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -12,12 +12,12 @@ from flows.stages import ANNEX_STAGES
 from pipeline_config.line_file import LineFile
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
-from tasks.ingest import ingest
 from tasks.publish.csv_files import write_csv
-from tasks.run import open_run
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.validate import validate
 from tasks.timetable_tools import building
 from tasks.timetable_tools.lines import capacity_answer
-from tasks.validate import validate
 
 LINE = LineFile(
     stations=[{"name": name, "km": 15 * place} for place, name in enumerate("ABCD")],

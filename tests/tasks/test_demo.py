@@ -5,7 +5,7 @@ import pytest
 from data_lake.reading import read_file
 from data_lake.schemas import SCHEMAS
 from pipeline_config.errors import Refusal
-from tasks.demo import write_demo
+from tasks.demo.workspace import write_demo
 
 TODAY = date(2026, 11, 2)
 

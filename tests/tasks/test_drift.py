@@ -8,13 +8,13 @@ from data_lake.workspace import Workspace
 from pipeline_config.quality import Quality
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
-from tasks.calibrate import calibrate
-from tasks.drift import Watch, watch
-from tasks.ingest import ingest
-from tasks.manifest import publish_version
-from tasks.prepare import prepare
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.manifest import publish_version
+from tasks.runtime.run import open_run
+from tasks.stages.calibrate import calibrate
+from tasks.stages.ingest import ingest
+from tasks.stages.prepare import prepare
+from tasks.stages.validate import validate
+from tasks.stages.watch import Watch, watch
 
 
 def day(number):

@@ -9,17 +9,18 @@ import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
+from data_lake import results
 from data_lake.workspace import Workspace
+from pipeline_config.messages import Words
 from pipeline_config.model import Model
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
 from railreserve.sir import calibration
-from tasks.calibrate import calibrate
-from tasks.notes import say
-from tasks.run import Run
-from tasks.section_models import SectionModels
-from tasks.select import select
-from tasks.simulate import simulate
+from railreserve.sir.section_models import SectionModels
+from tasks.runtime.run import Run
+from tasks.stages.calibrate import calibrate
+from tasks.stages.select import select
+from tasks.stages.simulate import simulate
 
 SECTIONS = ["A → B", "B → C", "B → D", "X → Y"]
 DECIDING = ["models", "sweeps", "readiness", "curves", "game"]
@@ -46,16 +47,16 @@ def prepared(root, roles=ROLES, **model):
     folder, settings = root / "results", Settings(model=Model(**model))
     run = Run(Workspace(root), settings, "annual", date(2026, 6, 1), period, 3, folder, folder)
     days = pd.date_range("2026-01-01", periods=len(roles), unit="ms")
-    run.write("days", pd.DataFrame({"service_date": days, "role": roles}))
-    run.write("traversals", traversals(days))
+    run.write(results.DAYS, pd.DataFrame({"service_date": days, "role": roles}))
+    run.write(results.TRAVERSALS, traversals(days))
     ends = {"from_station": [s[0] for s in SECTIONS], "to_station": [s[-1] for s in SECTIONS]}
-    run.write("sections", pd.DataFrame({"section": SECTIONS, **ends, "track_type": "double"}))
+    run.write(results.SECTIONS, pd.DataFrame({"section": SECTIONS, **ends, "track_type": "double"}))
     classes = ["passenger", "passenger", "freight", "passenger"]
     today = {"train_class": classes, "trains_per_day": 6.0, "reserve_min": [3, 1, np.nan, -1]}
-    run.write("section_reserves", pd.DataFrame({"section": SECTIONS, **today}))
+    run.write(results.SECTION_RESERVES, pd.DataFrame({"section": SECTIONS, **today}))
     propose(run, [True, True, True], [3.0, 2.95, 2.9])
     changes = {"strategy": ["flat", "allocation-3"], "section": "A → B", "change_min": [-1, 2]}
-    run.write("strategy_reserves", pd.DataFrame({**changes, "train_class": "passenger"}))
+    run.write(results.STRATEGY_RESERVES, pd.DataFrame({**changes, "train_class": "passenger"}))
     return run
 
 
@@ -65,7 +66,7 @@ def propose(run, shortlisted, delay_min):
         "kind": ["present", "flat", "allocation"],
     }
     judged = {"admissible": True, "shortlisted": shortlisted, "validation_delay_min": delay_min}
-    run.write("strategies", pd.DataFrame(names | judged))
+    run.write(results.STRATEGIES, pd.DataFrame(names | judged))
 
 
 def decide(run):
@@ -90,8 +91,8 @@ def test_models_and_their_fit(decided):
     assert fit["pearson_p"].notna().tolist() == [True, True, True, False]
     late = decided.read("traversals").query("section == 'A → B' and service_date > '2026-01-20'")
     assert fit.loc["A → B", "observed_late"] == (late["exit_delay_min"] > 5).sum()
-    assert 0 < decided.read_json("fit_summary")["total_error_pct"] < 15
-    assert [say(note, "uk")[-6:] for note in decided.notes()] == ["1 з 4."] * 2
+    assert 0 < decided.read_json(results.FIT_SUMMARY)["total_error_pct"] < 15
+    assert [Words("uk").note(note)[-6:] for note in decided.notes()] == ["1 з 4."] * 2
 
 
 def test_the_models_table_keeps_the_direction_of_beta(decided):
@@ -121,7 +122,7 @@ def test_reserve_on_one_section_reaches_only_those_that_it_feeds(tmp_path, trans
     assert late.loc["X → Y"].nunique() == 1
     curves = run.read("curves").query("hour == 24").groupby("section")["infected"].sum()
     assert_allclose(curves, late["present"], atol=1e-3)
-    assert run.read_json("choice") == {
+    assert run.read_json(results.CHOICE) == {
         "strategy": "allocation-3",
         "kind": "allocation",
         "reason": "game",
@@ -140,7 +141,7 @@ def test_reserve_on_one_section_reaches_only_those_that_it_feeds(tmp_path, trans
 def test_only_the_shortlist_plays(tmp_path, shortlisted, delay_min, strategy, reason):
     run = prepared(tmp_path)
     propose(run, shortlisted, delay_min)
-    choice = decide(run).read_json("choice")
+    choice = decide(run).read_json(results.CHOICE)
     assert (choice["strategy"], choice["reason"]) == (strategy, reason)
     assert len(run.read("game")) == sum(shortlisted)
 
@@ -149,7 +150,7 @@ def test_delay_that_a_stop_absorbs_is_not_handed_on(tmp_path):
     run = prepared(tmp_path)
     passed = run.read("traversals")
     passed.loc[passed["section"] == "B → C", "entry_delay_min"] -= 4
-    run.write("traversals", passed)
+    run.write(results.TRAVERSALS, passed)
     start = decide(run).read("curves").query("hour == 0 and section == 'B → C'")
     entered = passed.query("service_date <= '2026-01-20' and section == 'B → C'")["entry_delay_min"]
     assert start["infected"].item() == pytest.approx((entered > 5).sum() / 20, abs=1e-3)
@@ -160,11 +161,11 @@ def test_later_days_change_the_reported_fit_and_nothing_else(decided, tmp_path):
     passed = run.read("traversals")
     later = passed["service_date"] > "2026-01-20"
     passed.loc[later, ["exit_delay_min", "next_section"]] = 60, None
-    run.write("traversals", passed)
+    run.write(results.TRAVERSALS, passed)
     decide(run)
     for name in DECIDING:
         assert_frame_equal(run.read(name), decided.read(name), check_exact=True)
-    assert run.read_json("fit_summary")["total_error_pct"] > 50
+    assert run.read_json(results.FIT_SUMMARY)["total_error_pct"] > 50
 
 
 def test_fits_are_remembered_and_a_damaged_memory_is_ignored(decided, tmp_path, monkeypatch):
@@ -195,11 +196,15 @@ def test_one_night_gives_empty_tables_and_says_why(decided, tmp_path):
     for name in [*DECIDING, "fit"]:
         assert run.read(name).empty
         assert set(run.read(name)) == set(decided.read(name))
-    assert run.read_json("choice") == {"strategy": "flat", "kind": "flat", "reason": "too_few_days"}
-    assert "Days to learn from: 1" in say(run.notes()[0], "en")
+    assert run.read_json(results.CHOICE) == {
+        "strategy": "flat",
+        "kind": "flat",
+        "reason": "too_few_days",
+    }
+    assert "Days to learn from: 1" in Words("en").note(run.notes()[0])
 
 
 def test_models_with_no_later_days(tmp_path):
     run = decide(prepared(tmp_path, ["fit"] * 3))
     assert not run.read("fit")["enough_days"].any()
-    assert set(run.read_json("fit_summary").values()) == {None}
+    assert set(run.read_json(results.FIT_SUMMARY).values()) == {None}

@@ -5,19 +5,20 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from data_lake import results
 from data_lake.approvals import approve
 from data_lake.versions import find_version
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
 from railreserve.calendar import coming_period
-from tasks.ingest import ingest
-from tasks.manifest import publish_version
-from tasks.orders import place_orders, publish_orders
-from tasks.prepare import prepare
-from tasks.rebuild import rebuild
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.manifest import publish_version
+from tasks.runtime.rebuild import rebuild
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.orders import place_orders, publish_orders
+from tasks.stages.prepare import prepare
+from tasks.stages.validate import validate
 
 AS_OF = date(2027, 2, 1)
 END = "=1+1"
@@ -126,8 +127,12 @@ def test_paths_keep_clear_of_the_annex_in_force_and_take_only_unused_paths(works
     timetable = run.read("timetable")
     times = ["planned_arrival_min", "planned_departure_min"]
     logged = timetable[timetable["train"] == "2001"].assign(season="winter", day_kind="workday")
-    run.write("proposed_timetable", logged.assign(**{name: logged[name] + 240 for name in times}))
-    run.write("timetable_variants", logged.assign(**{name: logged[name] + 242 for name in times}))
+    run.write(
+        results.PROPOSED_TIMETABLE, logged.assign(**{name: logged[name] + 240 for name in times})
+    )
+    run.write(
+        results.TIMETABLE_VARIANTS, logged.assign(**{name: logged[name] + 242 for name in times})
+    )
     publish_version(run, lambda folder, version: None)
     approve(workspace, find_version(workspace), "me", date(2027, 3, 1), date(2027, 3, 31))
     asked = {"1": "03-16 10:00", "2": "04-16 10:00", "3": "03-16 11:50", "4": "03-16 06:00"}

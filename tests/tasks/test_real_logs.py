@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 
 from benchmarks.logs import LONDON, POLAND, flat_shifts, score
+from data_lake import results
+from pipeline_config.messages import Words
 from railreserve.replay import RecordedDays
 from railreserve.timetable.calls import DELAYS, journey_min
-from tasks.notes import say
-from tasks.planning import Planning, recorded_calls
+from tasks.runtime.planning import planning_of, recorded_calls
 from tests.support import audit
 from tests.support.cycles import run_stages, workspace_of
 
@@ -63,7 +64,7 @@ def test_every_train_is_in_the_annex_whose_rows_add_up_to_its_total(moved):
 
 
 def test_replay_with_no_change_gives_back_the_log(moved):
-    plan, log = Planning(moved[1]), recorded_calls(moved[1])
+    plan, log = planning_of(moved[1]), recorded_calls(moved[1])
     replayed = RecordedDays(log, plan.network, plan.rules).replay(np.zeros(len(log)))
     pd.testing.assert_frame_equal(replayed[DELAYS], log[DELAYS])
 
@@ -83,6 +84,10 @@ def test_one_finnish_night_gives_an_annex_from_the_norms_that_says_so(shared_dat
     annex = run.read("annex")
     assert set(annex["train_class"]) == {"passenger", "suburban", "freight"}
     assert set(annex["basis"]) == {"norm"}
-    assert run.read_json("choice") == {"strategy": "norm", "kind": "norm", "reason": "too_few_days"}
+    assert run.read_json(results.CHOICE) == {
+        "strategy": "norm",
+        "kind": "norm",
+        "reason": "too_few_days",
+    }
     (note,) = (note for note in run.notes() if note["code"] == "too_few_days")
-    assert "norm" in say(note, "en")
+    assert "norm" in Words("en").note(note)

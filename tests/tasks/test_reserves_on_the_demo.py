@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from data_lake import results
 from data_lake.workspace import Workspace
 from railreserve.timetable.calls import journey_min
-from tasks.demo import write_demo
+from tasks.demo.workspace import write_demo
 from tests.support import audit
 from tests.support.cycles import run_stages
 from tests.support.lake import drop
@@ -138,7 +139,7 @@ def test_a_railway_that_is_never_late_keeps_its_reserves(workspace):
     rewrite(workspace, "delays", on_time)
     rewrite(workspace, "restrictions", lambda table: table.head(0))
     run = run_stages(workspace, TODAY)
-    assert run.read_json("choice")["reason"] == "nothing_beats_present"
+    assert run.read_json(results.CHOICE)["reason"] == "nothing_beats_present"
     assert not run.read("annex")["change_min"].any()
 
 

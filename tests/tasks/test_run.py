@@ -12,9 +12,9 @@ from data_lake.approvals import approve
 from data_lake.versions import find_version
 from pipeline_config.cycles import Cycles
 from pipeline_config.errors import Refusal
-from tasks.manifest import publish_version
-from tasks.notes import say
-from tasks.run import KEPT_UNPUBLISHED_RUNS, open_run, published_run
+from pipeline_config.messages import Words
+from tasks.runtime.manifest import publish_version
+from tasks.runtime.run import KEPT_UNPUBLISHED_RUNS, open_run, published_run
 from tests.support.lake import AS_OF, YEAR, contents, drop, log, new_workspace, short_cycle, take
 
 
@@ -62,7 +62,7 @@ def test_notes_count_once_and_have_sentences(workspace):
     drop(workspace, "stations/empty.csv", "")
     take(workspace)
     run = open_run(workspace.root, "annual", AS_OF, YEAR)
-    assert "stations/empty.csv" in say(run.notes()[0], "uk")
+    assert "stations/empty.csv" in Words("uk").note(run.notes()[0])
     assert run.read("faults")["code"].tolist() == ["unreadable"]
     before = run.notes()
     for _ in range(2):

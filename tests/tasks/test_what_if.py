@@ -9,7 +9,7 @@ from data_lake.workspace import Workspace
 from flows.cli.main import main
 from pipeline_config.errors import Refusal
 from railreserve.restrictions import restriction_loss_s
-from tasks.demo import write_demo
+from tasks.demo.workspace import write_demo
 from tasks.what_if import WhatIf, pin_reserve
 from tasks.what_if.days import runs_on
 from tests.support import audit

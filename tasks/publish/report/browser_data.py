@@ -5,22 +5,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from data_lake import results
+from pipeline_config.messages import Words
 from railreserve.diagram import class_colours
 from tasks.publish.report.layout import station_places
 from tasks.publish.report.names import route_name
 from tasks.publish.report.packing import pack
-from tasks.publish.report.phrases import Phrases
 from tasks.publish.report.routes import route_stops
-from tasks.run import Run
+from tasks.runtime.run import Run
 
 CALL_TIMES = ["planned_arrival_min", "planned_departure_min"]
 CALL_MINUTES = ["shift_min", "change_min", "delay_now_min", "delay_new_min"]
+BROWSER_GROUPS = ("chart", "list", "column", "unit", "format", "timetable", "measure")
 
 
-def browser_tables(run: Run, stations: dict[str, str], words: Phrases) -> dict[str, pd.DataFrame]:
+def browser_tables(run: Run, stations: dict[str, str], words: Words) -> dict[str, pd.DataFrame]:
     """Each table by the name that the scripts and templates know it by."""
-    links, proposed = run.read("links"), run.read("proposed_timetable")
-    capacity = run.read("capacity")
+    links, proposed = run.read(results.LINKS), run.read(results.PROPOSED_TIMETABLE)
+    capacity = run.read(results.CAPACITY)
     capacity["limiting_leg"] = [
         route_name(leg, stations, " – ") for leg in capacity["limiting_leg_after"].fillna("")
     ]
@@ -30,38 +32,38 @@ def browser_tables(run: Run, stations: dict[str, str], words: Phrases) -> dict[s
         "calls": proposed[["train", "station", "stops", *CALL_TIMES, "reason"]].join(
             proposed[CALL_MINUTES].round(2)
         ),
-        "annex": run.read("annex").drop(
+        "annex": run.read(results.ANNEX).drop(
             columns=["train_class", "position", "from_station", "to_station"]
         ),
         "sections": sections,
         "links": links[["section", "from_station", "to_station"]],
         "places": station_places(links, run.input("stations")),
         **_models(run),
-        "curves": run.read("curves").round(2),
-        "sweeps": run.read("sweeps").round(2),
+        "curves": run.read(results.CURVES).round(2),
+        "sweeps": run.read(results.SWEEPS).round(2),
         "payoff": _payoff(run).merge(sections[["section", "readiness_now", "codes"]]),
-        "curve": run.read("curve").rename(columns={"kind": "rule"}),
-        "stops": route_stops(run.read("timetable"), run.input("stations")),
-        "restrictions": run.read("restriction_costs").sort_values(
+        "curve": run.read(results.CURVE).rename(columns={"kind": "rule"}),
+        "stops": route_stops(run.read(results.TIMETABLE), run.input("stations")),
+        "restrictions": run.read(results.RESTRICTION_COSTS).sort_values(
             "minutes_per_day", ascending=False, kind="stable"
         ),
-        "flags": run.read("flags"),
+        "flags": run.read(results.FLAGS),
         "capacity": capacity.drop(
             columns=["limiting_leg_before", "limiting_leg_after"]
         ).sort_values("occupancy_pct_after", ascending=False, kind="stable"),
-        "changes": run.read("changes"),
-        "quality": run.read("quality"),
+        "changes": run.read(results.CHANGES),
+        "quality": run.read(results.QUALITY),
         "faults": _faults(run, words),
     }
 
 
 def browser_data(
-    tables: dict[str, pd.DataFrame], names: dict[str, pd.Series], words: Phrases
+    tables: dict[str, pd.DataFrame], names: dict[str, pd.Series], words: Words
 ) -> dict[str, Any]:
     """All that the scripts need, as JSON. `names` words each train, station, section and class."""
     keys = {kind: texts.index for kind, texts in names.items()}
     return {
-        "phrases": words.for_browser(),
+        "phrases": words.under(*BROWSER_GROUPS),
         "names": {kind: texts.tolist() for kind, texts in names.items()},
         "colours": list(class_colours(keys["train_class"]).values()),
         "tables": {name: pack(table, keys, words) for name, table in tables.items()},
@@ -71,7 +73,7 @@ def browser_data(
 def _trains(run: Run) -> pd.DataFrame:
     """Those that gain most come first."""
     facts = ["train", "number", "length_m", "mass_t", "origin", "destination", "departure_min"]
-    trains = run.read("train_summary").merge(run.read("trains")[facts], on="train")
+    trains = run.read(results.TRAIN_SUMMARY).merge(run.read(results.TRAINS)[facts], on="train")
     gain_min = (trains["delay_now_min"] - trains["delay_new_min"]).fillna(0) * trains["own_runs"]
     trains["codes"] = trains.pop("number") + " " + trains["origin"] + " " + trains["destination"]
     return trains.iloc[np.argsort(-gain_min.to_numpy(float), kind="stable")]
@@ -79,15 +81,15 @@ def _trains(run: Run) -> pd.DataFrame:
 
 def _sections(run: Run, links: pd.DataFrame, stations: dict[str, str]) -> pd.DataFrame:
     """With most late trains first. `codes` lets a search find one by any of its stations."""
-    sections = run.read("sections").set_index("section")[["track_type", "length_km"]]
-    readiness, strategies = run.read("readiness"), run.read("strategies")
+    sections = run.read(results.SECTIONS).set_index("section")[["track_type", "length_km"]]
+    readiness, strategies = run.read(results.READINESS), run.read(results.STRATEGIES)
     present = strategies.loc[strategies["kind"] == "present", "strategy"]
     now = readiness[readiness["strategy"].isin(present)].set_index("section")
-    chosen = readiness["strategy"] == run.read_json("choice")["strategy"]
+    chosen = readiness["strategy"] == run.read_json(results.CHOICE)["strategy"]
     ends = links.melt("section", ["from_station", "to_station"]).drop_duplicates(
         ["section", "value"]
     )
-    planned = run.read("section_reserves").groupby("section")["trains_per_day"].sum()
+    planned = run.read(results.SECTION_RESERVES).groupby("section")["trains_per_day"].sum()
     words = ends["value"] + " " + ends["value"].map(stations) + " "
     sections = sections.assign(
         trains_per_day=now["trains"].combine_first(planned),
@@ -95,13 +97,13 @@ def _sections(run: Run, links: pd.DataFrame, stations: dict[str, str]) -> pd.Dat
         readiness_now=now["readiness"],
         readiness_new=readiness[chosen].set_index("section")["readiness"],
         codes=words.groupby(ends["section"]).sum(),
-    ).join(run.read("fit").set_index("section").astype(float))
+    ).join(run.read(results.FIT).set_index("section").astype(float))
     return sections.sort_values("late_trains", ascending=False, kind="stable").reset_index()
 
 
 def _models(run: Run) -> dict[str, pd.DataFrame]:
     """`models`, for the classes that run, and `spread`, a row for each coefficient β among them."""
-    models, key = run.read("models"), ["section", "train_class"]
+    models, key = run.read(results.MODELS), ["section", "train_class"]
     models = models[models["trains"] > 0]
     classes = run.settings.class_names
     spread = models.loc[models.index.repeat(len(classes)), key].assign(
@@ -110,20 +112,20 @@ def _models(run: Run) -> dict[str, pd.DataFrame]:
     )
     running = models[key].rename(columns={"train_class": "source_class"})
     rates = models[[*key, "trains", "late_in", "gamma_per_h", "lambda_per_h", "pooled"]]
-    reserves = run.read("section_reserves")[[*key, "reserve_min"]]
+    reserves = run.read(results.SECTION_RESERVES)[[*key, "reserve_min"]]
     return {"models": rates.merge(reserves, "left", key), "spread": spread.merge(running)}
 
 
 def _payoff(run: Run) -> pd.DataFrame:
     """The game's matrix: a row a section, and the columns payoff_0 and on, as the game's rows."""
-    players, readiness = run.read("game")["strategy"], run.read("readiness")
+    players, readiness = run.read(results.GAME)["strategy"], run.read(results.READINESS)
     matrix = readiness.pivot(index="section", columns="strategy", values="readiness")
     matrix = matrix.reindex(columns=players).set_axis(range(len(players)), axis="columns")
     worst_first = matrix.min(axis="columns").sort_values(kind="stable").index
     return matrix.loc[worst_first].add_prefix("payoff_").reset_index()
 
 
-def _faults(run: Run, words: Phrases) -> pd.DataFrame:
-    faults = run.read("faults").rename(columns={"reason": "message"})
+def _faults(run: Run, words: Words) -> pd.DataFrame:
+    faults = run.read(results.FAULTS).rename(columns={"reason": "message"})
     faults["fault"] = [words.name("fault", code) for code in faults.pop("code")]
     return faults

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from pipeline_config.messages import Words
 from tasks.publish.edition import station_names
-from tasks.publish.report.phrases import Phrases
 
 
 def stations_by_code(codes: Iterable[str], stations: pd.DataFrame, language: str) -> dict[str, str]:
@@ -25,7 +25,7 @@ def route_name(codes: str, stations: Mapping[str, str], between: str = " → ") 
     return between.join(stations.get(code, code) for code in codes.split(between))
 
 
-def strategy_names(strategies: pd.DataFrame, words: Phrases) -> dict[str, str]:
+def strategy_names(strategies: pd.DataFrame, words: Words) -> dict[str, str]:
     """By strategy. The allocations are told apart by their budgets."""
     return {
         row.strategy: (

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tasks.publish.report.phrases import Phrases
+from pipeline_config.messages import Words
 
 # Columns that point into a list of names that all tables share.
 SHARED = {
@@ -38,7 +38,7 @@ DECIMALS = 4
 FAST_COMPRESSION = 3
 
 
-def pack(table: pd.DataFrame, keys: Mapping[str, pd.Index], words: Phrases) -> dict[str, Any]:
+def pack(table: pd.DataFrame, keys: Mapping[str, pd.Index], words: Words) -> dict[str, Any]:
     """A table for the browser. Text becomes a position in a list, and what is missing NaN."""
     columns: dict[str, Any] = {}
     cells = np.empty((table.shape[1], len(table)), "<f4")
@@ -58,7 +58,7 @@ def pack(table: pd.DataFrame, keys: Mapping[str, pd.Index], words: Phrases) -> d
     return {"length": len(table), "columns": list(columns.items()), "cells": packed}
 
 
-def _worded(column: str, value: Any, words: Phrases) -> str:
+def _worded(column: str, value: Any, words: Words) -> str:
     if hasattr(value, "strftime"):
         return words.day(value)
     return words.names(CODED[column], value) if column in CODED else str(value)

@@ -11,15 +11,15 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from data_lake import results
 from data_lake.versions import Version
-from tasks.demo import is_demo
-from tasks.manifest import previous_version
-from tasks.notes import say
+from pipeline_config.messages import Words
+from tasks.demo.workspace import is_demo
 from tasks.publish.report import summary
 from tasks.publish.report.browser_data import browser_data, browser_tables
 from tasks.publish.report.names import section_names, stations_by_code, strategy_names
-from tasks.publish.report.phrases import Phrases
-from tasks.run import Run
+from tasks.runtime.manifest import previous_version
+from tasks.runtime.run import Run
 
 SCRIPTS = (
     "data",
@@ -36,10 +36,10 @@ SCRIPTS = (
 
 def write_report(run: Run, version: Version, path: Path) -> None:
     """Write the report on a run whose stages have all finished, in the run's language."""
-    words = Phrases(run.settings.language)
-    links = run.read("links")
+    words = Words(run.settings.language)
+    links = run.read(results.LINKS)
     codes = pd.concat(
-        [links["from_station"], links["to_station"], run.read("timetable")["station"]]
+        [links["from_station"], links["to_station"], run.read(results.TIMETABLE)["station"]]
     )
     stations = stations_by_code(codes.unique(), run.input("stations"), words.language)
     tables = browser_tables(run, stations, words)
@@ -67,32 +67,32 @@ def write_report(run: Run, version: Version, path: Path) -> None:
     path.write_text(text, encoding="utf-8", newline="\n")
 
 
-def _facts(run: Run, tables: dict[str, pd.DataFrame], words: Phrases) -> dict[str, Any]:
-    strategies = run.read("strategies")
+def _facts(run: Run, tables: dict[str, pd.DataFrame], words: Words) -> dict[str, Any]:
+    strategies = run.read(results.STRATEGIES)
     return {
         "run": run,
         "simulated": is_demo(run.workspace.root),
-        "choice": run.read_json("choice"),
+        "choice": run.read_json(results.CHOICE),
         "changed_trains": summary.changed_trains(tables["annex"], tables["calls"]),
         "flagged_trains": tables["flags"].groupby("flag")["train"].nunique().to_dict(),
         "largest_changes": summary.largest_changes(tables["calls"]),
         "backtest": summary.backtest(run),
-        "tested": run.read_json("backtest_summary"),
-        "days": run.read("days").groupby("role")["service_date"].agg(["size", "min", "max"]),
-        "fit": run.read_json("fit_summary"),
+        "tested": run.read_json(results.BACKTEST_SUMMARY),
+        "days": run.read(results.DAYS).groupby("role")["service_date"].agg(["size", "min", "max"]),
+        "fit": run.read_json(results.FIT_SUMMARY),
         "strategies": strategies,
         "strategy_names": strategy_names(strategies, words),
-        "game": run.read("game"),
+        "game": run.read(results.GAME),
         "norms": summary.norms_by_class(run, tables["trains"]),
-        "speeds": run.read("speeds").dropna(subset="technical_kmh_before"),
-        "economics": run.read_json("economics"),
+        "speeds": run.read(results.SPEEDS).dropna(subset="technical_kmh_before"),
+        "economics": run.read_json(results.ECONOMICS),
         "totals": tables["quality"][["rows_read", "accepted", "duplicates", "quarantined"]].sum(),
-        "notes": [say(note, words.language) for note in run.notes()],
+        "notes": [words.note(note) for note in run.notes()],
     }
 
 
 @cache
-def _environment(words: Phrases) -> Environment:
+def _environment(words: Words) -> Environment:
     environment = Environment(
         loader=PackageLoader("tasks.publish.report"),
         autoescape=True,

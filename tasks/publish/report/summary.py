@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from tasks.run import Run
+from data_lake import results
+from tasks.runtime.run import Run
 
 LEGS_SHOWN = 3
 LEAST_CHANGE_MIN = 0.005
@@ -14,7 +15,7 @@ RESERVES = ["reserve_now_min", "reserve_recommended_min", "reserve_norm_min", "r
 def backtest(run: Run) -> dict[str, dict[str, dict[str, Any]]]:
     """By class, measure and timetable: a row with `value`, `low` and `high`. Empty without days."""
     nested: dict[str, dict[str, dict[str, Any]]] = {}
-    for row in run.read("backtest").dropna(subset="value").itertuples():
+    for row in run.read(results.BACKTEST).dropna(subset="value").itertuples():
         nested.setdefault(row.train_class, {}).setdefault(row.measure, {})[row.timetable] = row
     return {name: nested[name] for name in ("all", *run.settings.class_names) if name in nested}
 

@@ -7,7 +7,8 @@ import pytest
 
 from data_lake.reading import read_file
 from flows.cli.main import main
-from tasks.publish import publish, stage
+from tasks.stages import publish as stage
+from tasks.stages.publish import publish
 from tests.support.planted_run import planted_run
 
 

@@ -8,11 +8,12 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from data_lake import results
 from data_lake.workspace import Workspace
 from flows.cli import versions
 from flows.cli.main import main
 from railreserve.calendar import Period
-from tasks.run import published_run
+from tasks.runtime.run import published_run
 from tests.support.lake import (
     contents,
     drop,
@@ -133,7 +134,7 @@ def test_a_manifest_and_the_raw_copies_rebuild_a_version(workspace, command, tmp
 def test_a_rebuild_that_differs_fails(command, monkeypatch):
     def other_method(run):
         mean_delays(run)
-        run.write("annex", run.read("annex").head(1))
+        run.write(results.ANNEX, run.read("annex").head(1))
 
     monkeypatch.setattr(versions, "_stages", lambda cycle: (other_method, publish_annex))
     assert "annex.csv" in command("versions", "rebuild", status=1).err

@@ -8,11 +8,14 @@ import pandas as pd
 import pytest
 from pypdf import PdfReader
 
+from data_lake import results
 from data_lake.reading import read_file
 from data_lake.versions import find_version
-from tasks.manifest import file_hashes
-from tasks.publish import fonts, publish, render, stage, workbook
+from tasks.publish import fonts, workbook
 from tasks.publish.cards import card_file_name
+from tasks.runtime.manifest import file_hashes
+from tasks.stages import publish as stage
+from tasks.stages.publish import publish, render
 from tests.support.planted_run import LONG_NAME, NAMES, PATHS, planted_run
 from tests.support.published_files import assert_files_agree, csv_rows, from_csv, pdf_pages
 
@@ -88,7 +91,7 @@ def test_the_front_gives_the_gain_its_cost_and_the_changes(second):
     assert "{:.2f} {:.2f} {:+.2f}".format(*change) in flat(pdf_pages(folder / "annex.pdf")).replace(
         ",", "."
     )
-    assert run.read_json("economics")["net_train_hours"] == 1.5 * 365
+    assert run.read_json(results.ECONOMICS)["net_train_hours"] == 1.5 * 365
 
 
 def test_the_workbook_has_frozen_headers_and_filters(second):
@@ -139,7 +142,7 @@ def test_an_annex_from_the_norms_says_so(tmp_path):
     front = flat(pdf_pages(publish.fn(run) / "annex.pdf")[:1])
     assert "come from the norms" in front and "no gain is claimed" in front
     assert "The annex of v0 is missing" in front
-    assert run.read_json("economics")["net_present_value"] is None
+    assert run.read_json(results.ECONOMICS)["net_present_value"] is None
 
 
 @pytest.mark.parametrize("csv_too", [False, True])
@@ -152,7 +155,7 @@ def test_changes_outlive_the_earlier_results(tmp_path, csv_too):
     run = planted_run(tmp_path)
     annex = run.read("annex")
     annex.loc[0, "reserve_recommended_min"] += 1
-    run.write("annex", annex)
+    run.write(results.ANNEX, annex)
     changes = csv_rows(publish.fn(run) / "changes.csv")
     assert [row["change_min"] for row in changes] == ([] if csv_too else ["1"])
     assert [note["code"] for note in run.notes()] == ["previous_annex_lost"] * csv_too
@@ -162,7 +165,7 @@ def test_conditions_that_differ_today_do_not_share_a_row(tmp_path):
     run = planted_run(tmp_path)
     annex = run.read("annex")
     annex.loc[annex["season"] == "winter", "scheduled_min"] += 1
-    run.write("annex", annex)
+    run.write(results.ANNEX, annex)
     assert_files_agree(publish.fn(run))
 
 

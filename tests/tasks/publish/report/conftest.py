@@ -7,12 +7,12 @@ import pytest
 from data_lake.versions import Version
 from flows.stages import ANNEX_STAGES
 from railreserve.calendar import coming_period
-from tasks.demo import write_demo
-from tasks.ingest import ingest
+from tasks.demo.workspace import write_demo
 from tasks.publish.report import write_report
-from tasks.publish.stage import add_results
-from tasks.run import open_run
-from tasks.validate import validate
+from tasks.runtime.run import open_run
+from tasks.stages.ingest import ingest
+from tasks.stages.publish import add_results
+from tasks.stages.validate import validate
 from tests.support.browser import NO_CHROMIUM, chromium, chromium_path
 
 TODAY = date(2026, 11, 21)

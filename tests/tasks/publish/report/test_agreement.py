@@ -3,7 +3,7 @@
 import pytest
 
 from data_lake.versions import Version
-from tasks.publish import render
+from tasks.stages.publish import render
 from tests.support.browser import visit
 from tests.support.published_files import MINUTES, assert_files_agree, csv_rows, pdf_pages
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from data_lake import results
 from data_lake.versions import Version, compare_annexes
 from tasks.publish.report import page as report_page
 from tests.support.browser import visit
@@ -96,7 +97,7 @@ def test_the_diagram_draws_a_chosen_train_before_and_after(english, demo_run):
 
 
 def test_the_network_shows_each_readiness_and_leads_to_a_section(english, demo_run):
-    chosen = demo_run.read_json("choice")["strategy"]
+    chosen = demo_run.read_json(results.CHOICE)["strategy"]
     readiness = demo_run.read("readiness").query("section == 'D → H'").set_index("strategy")
     for column, strategy in (("readiness_new", chosen), ("readiness_now", "present")):
         english.page.check(f"[value={column}]")
@@ -163,8 +164,8 @@ def test_changes_are_listed_and_a_loss_is_owned_up_to(
     run = replace(demo_run, folder=shutil.copytree(demo_run.folder, tmp_path / "results"))
     annex = run.read("annex")
     old = annex.replace({"train": {"2": "withdrawn"}})
-    run.write("changes", compare_annexes(old, annex))
-    run.write("backtest", run.read("backtest").assign(value=-1.0, low=-2.0, high=0.5))
+    run.write(results.CHANGES, compare_annexes(old, annex))
+    run.write(results.BACKTEST, run.read("backtest").assign(value=-1.0, low=-2.0, high=0.5))
     monkeypatch.setattr(report_page, "previous_version", lambda _: Version("annual", "p", 7, None))
     with visit(browser, report_of(run)) as seen:
         assert "less delay" not in seen.page.inner_text("h1")

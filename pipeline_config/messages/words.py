@@ -1,0 +1,86 @@
+"""Reads the catalogue: a template `<subject>.pot` in English, and `<language>/<subject>.po`.
+
+A message is found by its `msgctxt`, a key like `season.winter`. A plural goes by the value `count`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cache
+from gettext import c2py  # type: ignore[attr-defined]
+from importlib.resources import files
+from typing import Any
+
+from babel.messages.plurals import get_plural
+from babel.messages.pofile import read_po
+
+
+@cache
+def vocabulary(language: str) -> dict[str, tuple[str, ...]]:
+    """Each key with its words in one language: one text, or one for each plural form."""
+    folder = files(__package__) if language == "en" else files(__package__) / language
+    found = {}
+    for source in sorted(folder.iterdir(), key=str):
+        if source.name.endswith((".pot", ".po")):
+            with source.open("rb") as file:
+                for message in filter(lambda message: message.id, read_po(file)):
+                    text: Any = message.id if language == "en" else message.string
+                    found[str(message.context)] = (text,) if isinstance(text, str) else tuple(text)
+    return found
+
+
+@cache
+def _plural_form(language: str, count: int) -> int:
+    return c2py(get_plural(language).plural_expr)(count)
+
+
+@dataclass(frozen=True)
+class Words:
+    """Words, numbers and dates in one language. All results are plain text, not yet escaped."""
+
+    language: str
+
+    def __call__(self, key: str, /, **values: Any) -> str:
+        """The words for a key such as `column.reserve_now_min`, with `values` filled in."""
+        forms = vocabulary(self.language)[key]
+        form = _plural_form(self.language, int(values["count"])) if len(forms) > 1 else 0
+        return forms[form].format(**values)
+
+    def note(self, note: Mapping[str, Any]) -> str:
+        """One of a run's notes, a `code` and its `values`, as a sentence."""
+        return self(f"note.{note['code']}", **note["values"])
+
+    def under(self, *groups: str) -> dict[str, str]:
+        """The unfilled texts of whole groups, for a page's scripts."""
+        texts = vocabulary(self.language).items()
+        return {key: forms[-1] for key, forms in texts if key.partition(".")[0] in groups}
+
+    def name(self, group: str, code: str) -> str:
+        """The words for a code of a group, or the code itself, as for a class of the user's own."""
+        return vocabulary(self.language).get(f"{group}.{code}", (code,))[0]
+
+    def names(self, group: str, codes: str) -> str:
+        """The words for codes that have spaces between them, as flags do."""
+        return ", ".join(self.name(group, code) for code in codes.split())
+
+    def number(self, value: float, decimals: int = 2, *, signed: bool = False) -> str:
+        """A number with the language's decimal mark; a dash if it is missing."""
+        if value != value:
+            return "–"
+        rounded = round(value, decimals) + 0.0  # adding zero turns -0.0 into 0.0
+        text = f"{rounded:{'+' if signed and rounded else ''}.{decimals}f}"
+        return text.replace(".", self("format.decimal_mark"))
+
+    def figure(self, value: float | None, decimals: int = 2, signed: bool = False) -> str:
+        """A number for reading: as `number`, with thin spaces between the thousands."""
+        text = self.number(float("nan") if value is None else value, decimals, signed=signed)
+        if decimals == 0 and value and abs(value) >= 10_000:
+            return f"{value:{'+' if signed else ''},.0f}".replace(",", "\u202f")
+        return text
+
+    def short(self, value: float) -> str:
+        """A setting's value, with no needless zeros."""
+        return f"{value:.4g}".replace(".", self("format.decimal_mark"))
+
+    def day(self, day: date) -> str:
+        return day.strftime(self("format.day"))

@@ -1,0 +1,76 @@
+"""The sections' models as arrays, and as the `models` table that passes between stages."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from railreserve.sir.calibration import Models
+from railreserve.sir.model import Rates
+from railreserve.sir.observations import positions
+
+
+@dataclass(frozen=True, eq=False)
+class SectionModels:
+    """Models, with the `trains` of a mean day and those `late_in`, by section and class."""
+
+    sections: Sequence[str]
+    classes: Sequence[str]
+    trains: np.ndarray
+    late_in: np.ndarray
+    models: Models
+
+    @classmethod
+    def from_table(cls, table: pd.DataFrame) -> "SectionModels":
+        """From a `models` table that has rows."""
+        sections, classes = table["section"].unique(), table["train_class"].unique()
+
+        def column(name: str) -> np.ndarray:
+            return table[name].to_numpy().reshape(len(sections), len(classes))
+
+        beta = np.array(table["beta"].tolist()).reshape(len(sections), len(classes), -1).mT
+        models = Models(
+            Rates.of(column("gamma_per_h"), beta, column("lambda_per_h")),
+            Rates.of(column("gamma_per_reserve_min"), 0 * beta, column("lambda_per_reserve_min")),
+            column("pooled")[:, 0],
+        )
+        return cls(list(sections), list(classes), column("trains"), column("late_in"), models)
+
+    def table(self, form: str, days: np.ndarray) -> pd.DataFrame:
+        """A row for each section and class, in order, whether or not the class runs there."""
+        rates, per_minute = self.models.rates, self.models.per_reserve_min
+        return self.rows(
+            trains=self.trains,
+            late_in=self.late_in,
+            gamma_per_h=rates.gamma_per_h,
+            lambda_per_h=rates.lambda_per_h,
+            gamma_per_reserve_min=per_minute.gamma_per_h,
+            lambda_per_reserve_min=per_minute.lambda_per_h,
+            days=days[:, None],
+            pooled=self.models.pooled[:, None],
+        ).assign(beta=rates.beta.mT.reshape(-1, len(self.classes)).tolist(), form=form)
+
+    def rows(self, **columns: np.ndarray) -> pd.DataFrame:
+        """A long table from arrays by section and class, and by a further axis if they have one."""
+        values = np.broadcast_arrays(*columns.values())
+        section, train_class = (axis.ravel() for axis in np.indices(values[0].shape)[:2])
+        return pd.DataFrame(
+            {
+                "section": pd.array(self.sections, "str").take(section),
+                "train_class": pd.array(self.classes, "str").take(train_class),
+                **{name: value.ravel() for name, value in zip(columns, values, strict=True)},
+            }
+        )
+
+
+def by_section_and_class(
+    table: pd.DataFrame, column: str, sections: Sequence[str], classes: Sequence[str]
+) -> np.ndarray:
+    """A column of a long table as an array, with zero for what the table lacks."""
+    section = positions(table["section"], sections)
+    train_class = positions(table["train_class"], classes)
+    known = (section >= 0) & (train_class >= 0)
+    values = np.zeros((len(sections), len(classes)))
+    values[section[known], train_class[known]] = table[column].fillna(0).to_numpy(float)[known]
+    return values

@@ -1,0 +1,125 @@
+"""A run's tables and settings as the library's objects."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from data_lake import results
+from data_lake.catalogue import Catalogue
+from pipeline_config.reserves import ChosenReserve
+from pipeline_config.settings import Settings
+from railreserve.allocation import Learning, Limits
+from railreserve.capacity import CapacityRules
+from railreserve.network import Network
+from railreserve.planning.plan import Planning, PlanningOptions
+from railreserve.planning.recommendation import Recommendation
+from railreserve.replay import Rules
+from railreserve.strategies import Choice
+from railreserve.strategies.candidates import Candidate
+from railreserve.timetable import as_calls
+from railreserve.timetable.calls import DELAYS, TIMES
+from tasks.runtime.batches import batch_mapper
+from tasks.runtime.run import Run
+
+LOG_COLUMNS = ["service_date", "train", "train_class", "station", "stops", "cancelled"]
+
+
+def recorded_calls(run: Run, days: pd.Series | None = None) -> pd.DataFrame:
+    """The log of some consecutive days as a calls frame.
+
+    That of all days has its text as categories, and is shared by the stages: only read it.
+    """
+
+    def read(catalogue: Catalogue) -> pd.DataFrame:
+        columns = [*LOG_COLUMNS, *TIMES, *DELAYS]
+        return as_calls(run.workspace.store.table(catalogue, "delays", columns, coded=days is None))
+
+    if days is None:
+        return run.shared("log", lambda: read(Catalogue.load(run.snapshot)))
+    return read(Catalogue.load(run.snapshot).between(days.min().date(), days.max().date()))
+
+
+def network_of(run: Run) -> Network:
+    return Network(run.read(results.LINKS), run.read(results.SECTIONS))
+
+
+def capacity_rules(settings: Settings) -> CapacityRules:
+    """The rules of the `[line]` settings that capacity depends on."""
+    return CapacityRules(**settings.line.model_dump(include=set(CapacityRules.__annotations__)))
+
+
+def as_choices(chosen: tuple[ChosenReserve, ...]) -> list[Choice]:
+    return [Choice(**each.model_dump()) for each in chosen]
+
+
+def planning_of(run: Run) -> Planning:
+    """The run's `Planning`, shared by its stages."""
+    return run.shared("planning", lambda: _planning(run))
+
+
+def chosen_candidate(run: Run) -> Candidate:
+    name = run.read_json(results.CHOICE)["strategy"]
+    row = run.read(results.STRATEGIES).set_index("strategy").loc[name]
+    shift = run.read(results.STRATEGY_SHIFTS)[name].to_numpy()
+    tuning = row["destination_weight"], row["destination_aim_min"]
+    return Candidate(name, row["kind"], row["budget_pct"], shift, *tuning)
+
+
+def recommendation_of(run: Run) -> Recommendation:
+    table = run.read(results.RECOMMENDATION)
+    return Recommendation(
+        chosen_candidate(run), *map(np.array, (table["shift_min"], table["pinned"]))
+    )
+
+
+def _planning(run: Run) -> Planning:
+    settings, reserves, line = run.settings, run.settings.reserves, run.settings.line
+    timetable, trains = run.read(results.TIMETABLE), run.read(results.TRAINS)
+    stations = run.input("stations")
+    intervals = stations.set_index("station")
+    rules = Rules(
+        line.headway_min,
+        line.crossing_interval_min,
+        line.arrival_interval_min,
+        settings.class_names,
+        line.priority_tolerance_min,
+        intervals["crossing_interval_min"].dropna().to_dict(),
+        intervals["arrival_interval_min"].dropna().to_dict(),
+        {
+            t.number: (t.next_train, t.turnaround_min)
+            for t in trains.dropna(subset="next_train").itertuples()
+        },
+    )
+    # A timetable taken from the log is that of each day; a given one may differ.
+    retime = bool(timetable["given"].iloc[0])
+    options = PlanningOptions(
+        Limits(
+            run.max_extra_time_pct,
+            reserves.stop_shift_cap_min,
+            reserves.train_destination_cap_min,
+            reserves.noise,
+        ),
+        Learning(reserves.half_life_days, reserves.borrowed_weight, retime, settings.seed),
+        capacity_rules(settings),
+        reserves.budgets_pct,
+        line.occupancy_limit_pct,
+        settings.late_threshold_min,
+        reserves.disruption_min,
+        reserves.fastest_pct,
+        settings.cycles.winter_months,
+        settings.cycles.weekend_days,
+    )
+    return Planning(
+        timetable,
+        trains,
+        stations,
+        run.input("restrictions"),
+        network_of(run),
+        rules,
+        run.period,
+        run.read(results.DAYS),
+        partial(recorded_calls, run),
+        options,
+        batch_mapper(settings),
+    )

@@ -1,0 +1,70 @@
+"""How far a flow has got: a bar in the UI, and a line in the log for each stage."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+from uuid import UUID
+
+import tasks.runtime.prefect_home  # noqa: F401
+
+# isort: split
+import httpx
+from prefect.artifacts import create_progress_artifact, update_progress_artifact
+from prefect.context import TaskRunContext
+from prefect.logging import get_run_logger
+
+FOR_THE_TERMINAL = {"for_the_terminal": True}
+"""As `extra` of a log record, makes `railreserve run` print it too."""
+
+latest_task_run: deque[UUID] = deque(maxlen=1)
+"""The server records task runs in order, so once it has this one it has them all."""
+
+
+@dataclass
+class _Bar:
+    artifact_id: UUID
+    stages: int
+    done: int = 0
+
+    def show(self, description: str) -> None:
+        with suppress(httpx.HTTPError):
+            update_progress_artifact(self.artifact_id, 100 * self.done / self.stages, description)
+
+
+_bar: ContextVar[_Bar | None] = ContextVar("bar", default=None)
+
+
+@contextmanager
+def progress(stages: int) -> Iterator[None]:
+    """Counts the stages that run within the block. Call it in a flow."""
+    artifact: Any = create_progress_artifact(0.0, "progress", "starting")
+    bar = _Bar(artifact, stages)
+    token = _bar.set(bar)
+    try:
+        yield
+        bar.done = stages
+        bar.show("done")
+    finally:
+        _bar.reset(token)
+
+
+def expect_more(stages: int) -> None:
+    """For a flow that learns on its way how much there is to do."""
+    if bar := _bar.get():
+        bar.stages += stages
+
+
+@contextmanager
+def step(name: str) -> Iterator[None]:
+    """One stage. Outside a flow it does nothing."""
+    if context := TaskRunContext.get():
+        latest_task_run.append(context.task_run.id)
+    if bar := _bar.get():
+        get_run_logger().info("[%d/%d] %s", bar.done + 1, bar.stages, name, extra=FOR_THE_TERMINAL)
+        bar.show(name)
+    yield
+    if bar:
+        bar.done += 1

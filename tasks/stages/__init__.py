@@ -1,0 +1,1 @@
+"""The boxes of the pipeline's diagram. Each reads declared tables, calls the library and writes."""
