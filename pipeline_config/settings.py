@@ -17,6 +17,7 @@ from pipeline_config.orders import Orders
 from pipeline_config.quality import Quality
 from pipeline_config.reading import ReadingSettings
 from pipeline_config.reserves import Reserves
+from pipeline_config.signing import Signing
 
 FORMAT_VERSION = 1
 
@@ -43,6 +44,7 @@ class Settings(Group):
     quality: Quality = Quality()
     orders: Orders = Orders()
     economics: Economics = Economics()
+    signing: Signing = Signing()
     operations: Operations = Operations()
     classes: tuple[TrainClass, ...] = Field(DEFAULT_CLASSES, min_length=1)
 

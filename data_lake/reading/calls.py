@@ -9,7 +9,15 @@ import pandas as pd
 from data_lake.reading.cells import Cells
 from data_lake.reading.fields import Fields, listed
 from data_lake.reading.headers import PLANNED
-from data_lake.reading.ordering import BACKWARD_S, LONG_LEG_S, Runs, after, either, nearest, unwrap
+from data_lake.reading.ordering import (
+    BACKWARD_S,
+    LONG_LEG_S,
+    RunRows,
+    after,
+    either,
+    nearest,
+    unwrap,
+)
 from data_lake.reading.stand_ins import zeros_for_none
 from data_lake.reading.times import DAY_S, MAX_CLOCK_HOURS
 
@@ -97,7 +105,7 @@ def group_rows(run: np.ndarray, rows: np.ndarray, sequence: np.ndarray) -> tuple
     rows = rows[np.argsort(run[rows], kind="stable")]
     if np.isnan(sequence).all():
         return rows, np.zeros(len(rows), bool)
-    runs = Runs(run[rows])
+    runs = RunRows(run[rows])
     order = runs.order(np.nan_to_num(sequence[rows]))
     places = sequence[rows[order]]
     in_order = ~runs.any(np.isnan(places) | ((runs.steps(places) == 0) & ~runs.opens))
@@ -112,7 +120,7 @@ def same_call_twice(run: np.ndarray, station: Cells, rows: np.ndarray) -> np.nda
 
 
 def place_on_days(
-    runs: Runs,
+    runs: RunRows,
     seconds: np.ndarray,
     plain: np.ndarray,
     in_order: np.ndarray,
@@ -141,14 +149,14 @@ def place_on_days(
     return np.column_stack([np.where(np.isnan(arrival), np.nan, first), departure])
 
 
-def running_order(runs: Runs, planned: np.ndarray, in_order: np.ndarray) -> np.ndarray:
+def running_order(runs: RunRows, planned: np.ndarray, in_order: np.ndarray) -> np.ndarray:
     """Positions that put each run in order of sequence, or else of planned time."""
     arrival, departure = planned.T
     first = np.where(in_order, np.arange(len(planned)), first_of(planned))
     return runs.order(first, ~np.isnan(arrival), np.nan_to_num(departure, nan=np.inf))
 
 
-def oddities(runs: Runs, order: np.ndarray, planned_s: np.ndarray) -> dict[str, np.ndarray]:
+def oddities(runs: RunRows, order: np.ndarray, planned_s: np.ndarray) -> dict[str, np.ndarray]:
     """Rows that are valid but worth a look. `planned_s` is already in running order."""
     waits = np.fmax(runs.steps(first_of(planned_s)), planned_s[:, 1] - planned_s[:, 0])
     return {

@@ -13,7 +13,7 @@ from data_lake.reading.classes import run_classes
 from data_lake.reading.fields import Fields
 from data_lake.reading.hints import leave_planned_near, read_planned_near
 from data_lake.reading.lateness import USUAL_DELAY_S, time_runs
-from data_lake.reading.ordering import Runs, either
+from data_lake.reading.ordering import RunRows, either
 from data_lake.reading.repeats import without_repeats
 from data_lake.reading.stand_ins import take_cancellations, take_minutes_late
 from data_lake.reading.times import DAY_S, as_dates
@@ -46,7 +46,7 @@ def convert_delays(fields: Fields) -> pd.DataFrame:
     if not fields.faults.sound.all():
         run = np.where(np.isnan(log.day) | ~train.filled(), -1, log.run)
         leave_planned_near(fields, run, rows, first_of(minutes.T) * 60, east)
-    runs = Runs(log.run[rows])
+    runs = RunRows(log.run[rows])
     columns = {
         "service_date": as_dates(log.day[rows]),
         "train": train.take(rows).text(),
@@ -163,7 +163,7 @@ def _time_rows(
     run = log.run[grouped]
     starts = np.unique(np.searchsorted(run, run[::BLOCK_ROWS])).tolist()
     for block in map(slice, starts, [*starts[1:], len(run)]):
-        rows, runs = grouped[block], Runs(run[block])
+        rows, runs = grouped[block], RunRows(run[block])
         planned, actual = log.planned.take(rows), log.actual.take(rows)
         hint = read_planned_near(fields, rows)
         timed = time_runs(runs, log.day[rows], planned, actual, in_order[block], hint, zone)
@@ -181,7 +181,7 @@ def _time_rows(
 
 
 def _oddities(
-    runs: Runs, station: np.ndarray, absent: np.ndarray, delay_s: np.ndarray
+    runs: RunRows, station: np.ndarray, absent: np.ndarray, delay_s: np.ndarray
 ) -> dict[str, np.ndarray]:
     """Rows, in running order, that are kept but worth a look. `absent` marks no planned time."""
     moves = runs.steps(station) != 0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from data_lake.reading import calls
-from data_lake.reading.calls import Times, first_of
-from data_lake.reading.ordering import Runs, either, nearest, planned_instants
+from data_lake.reading.calls import Moments, first_of
+from data_lake.reading.ordering import RunRows, either, nearest, planned_instants
 from data_lake.reading.times import DAY_S
 from data_lake.reading.zones import Zone
 
@@ -27,10 +27,10 @@ class Timed(NamedTuple):
 
 
 def time_runs(
-    runs: Runs,
+    runs: RunRows,
     day: np.ndarray,
-    planned: Times,
-    actual: Times,
+    planned: Moments,
+    actual: Moments,
     in_order: np.ndarray,
     hint: tuple[np.ndarray, np.ndarray],
     zone: Zone,
@@ -59,7 +59,7 @@ def time_runs(
     return Timed(order, planned_s, delay_s, east[order], oddities)
 
 
-def _delays(actual: Times, day: np.ndarray, planned: np.ndarray, zone: Zone) -> np.ndarray:
+def _delays(actual: Moments, day: np.ndarray, planned: np.ndarray, zone: Zone) -> np.ndarray:
     """Seconds late. A clock time under 24:00 is on the day that brings it nearest to the plan."""
     midnight = day[:, None] * DAY_S
     local = midnight + actual.since(day)
@@ -75,11 +75,11 @@ def _delays(actual: Times, day: np.ndarray, planned: np.ndarray, zone: Zone) -> 
     return np.where(np.isnan(actual.east), delay, local - actual.east - planned)
 
 
-def _without_day_jumps(runs: Runs, delay_s: np.ndarray, guessed: np.ndarray) -> np.ndarray:
+def _without_day_jumps(runs: RunRows, delay_s: np.ndarray, guessed: np.ndarray) -> np.ndarray:
     """Follows a delay that grows past twelve hours, where the clock alone would call it early."""
     suspect = runs.any(either(guessed & (np.abs(delay_s) > USUAL_DELAY_S)))
     events = suspect[:, None] & guessed & ~np.isnan(delay_s)
-    within, delays = Runs(runs.of_row[np.nonzero(events)[0]]), delay_s[events]
+    within, delays = RunRows(runs.of_row[np.nonzero(events)[0]]), delay_s[events]
     steps = within.steps(delays)
     jumps = np.where(np.abs(steps) > DAY_S - USUAL_DELAY_S, np.sign(steps), 0)
     delay_s[events] = delays - within.total(jumps) * DAY_S

@@ -82,7 +82,7 @@ def unwrap(
     The times are clock times under 24:00. Four readings of a run are tried, and the first is
     taken that has the origin (the one row with no arrival) first and the destination last:
     the rows as they stand, if no leg is then very long; the shortest run that the times allow;
-    one day from the origin; the rows as they stand, however long the legs. RunRows marked `in_order`
+    one day from the origin; the rows as they stand, however long the legs. Runs marked `in_order`
     are read as they stand.
     """
     clock = np.where(np.isnan(arrival), departure, arrival)

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from data_lake.reading import calls
-from data_lake.reading.calls import EVENTS, Times, first_of
+from data_lake.reading.calls import EVENTS, Moments, first_of
 from data_lake.reading.cells import Cells
 from data_lake.reading.classes import run_classes
 from data_lake.reading.fields import Fields, listed
-from data_lake.reading.ordering import Runs
+from data_lake.reading.ordering import RunRows
 from data_lake.reading.repeats import without_repeats
 from data_lake.reading.tables import validity
 from data_lake.reading.times import DAY_S, as_dates, parse_day
@@ -46,7 +46,7 @@ def convert_timetable(fields: Fields) -> pd.DataFrame:
     fields.faults.add(lone, "broken_train", "the train has no other sound row: a path needs two")
     rows, in_order = calls.group_rows(run, rows[~np.isin(rows, lone)], sequence)
 
-    runs, plain = Runs(run[rows]), planned.plain()[rows]
+    runs, plain = RunRows(run[rows]), planned.plain()[rows]
     seconds = calls.place_on_days(runs, seconds[rows], plain, in_order)
     order = calls.running_order(runs, seconds, in_order)
     rows, seconds = rows[order], seconds[order]
@@ -65,14 +65,14 @@ def convert_timetable(fields: Fields) -> pd.DataFrame:
     return pd.DataFrame(columns).set_axis(rows).join(calendar.fillna({"days": "1111111"}))
 
 
-def _on_local_clock(planned: Times, timezone: str) -> Times:
+def _on_local_clock(planned: Moments, timezone: str) -> Moments:
     """Dated times that carry an offset, as the railway's own clock shows them."""
     instants = planned.day * DAY_S + planned.seconds - planned.east
     if np.isnan(instants).all():
         return planned
     local = instants + Zone(timezone, planned.day.ravel()).east_at(instants)
     day = np.where(np.isnan(local), planned.day, local // DAY_S)
-    return Times(day, np.where(np.isnan(local), planned.seconds, local % DAY_S), planned.east)
+    return Moments(day, np.where(np.isnan(local), planned.seconds, local % DAY_S), planned.east)
 
 
 def _calendar(fields: Fields, train: Cells) -> pd.DataFrame:

@@ -89,6 +89,7 @@ TIMETABLE = Table(
     run=whole("The path's number, from 0"),
     given=flag("It comes from a timetable file"),
     minimum_source=text("given, log or norm"),
+    spent_min=number("How much later than the reference it is at this call", formerly=0.0),
     norm_min=number("The leg's reserve by the norm"),
 )
 SECTION_RESERVES = Table(

@@ -1,8 +1,11 @@
 """Options and types of argument that several commands share."""
 
 import argparse
+import tomllib
 from datetime import date
 from pathlib import Path
+
+from pipeline_config.messages import LANGUAGES, Words
 
 VERSION_HELP = "like annual/2027-2028/v3, or v3 if that is enough"
 
@@ -11,6 +14,33 @@ def add_workspace(parser: argparse.ArgumentParser, default: object = Path()) -> 
     parser.add_argument(
         "-w", "--workspace", type=Path, default=default, metavar="DIR", help="default: this folder"
     )
+
+
+def add_language(commands: argparse._SubParsersAction) -> None:
+    """Gives `--language` to every command that has none of its own."""
+    for command in commands.choices.values():
+        for action in command._actions:
+            if isinstance(action, argparse._SubParsersAction):
+                add_language(action)
+        if "--language" not in command._option_string_actions:
+            about = "of what is printed (default: the workspace's)"
+            command.add_argument(
+                "--language", choices=LANGUAGES, default=argparse.SUPPRESS, help=about
+            )
+
+
+def words_of(arguments: argparse.Namespace) -> Words:
+    """In the language asked for, else the workspace's, even if its other settings are refused."""
+    language = getattr(arguments, "language", None)
+    path = getattr(arguments, "settings", None)
+    if not path and (workspace := getattr(arguments, "workspace", None)):
+        path = Path(workspace) / "railreserve.toml"
+    if not language and path:
+        try:
+            language = tomllib.loads(Path(path).read_text("utf-8-sig")).get("language")
+        except (OSError, ValueError):
+            language = None
+    return Words(language if language in LANGUAGES else "en")
 
 
 def as_date(text: str) -> date:

@@ -6,7 +6,6 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from data_lake import results
 from flows.cli.arguments import add_workspace
 from pipeline_config.errors import Refusal
 
@@ -118,6 +117,7 @@ def version_and_target(arguments: argparse.Namespace, ending: str) -> tuple["Ver
 
 
 def proposed(arguments: argparse.Namespace, version: "Version") -> tuple["Run", "pd.DataFrame"]:
+    from data_lake import results
     from data_lake.formats.variants import with_variants
     from tasks.runtime.run import published_run
 

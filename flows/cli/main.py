@@ -6,7 +6,10 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from pkgutil import iter_modules
 
+from flows import cli
+from flows.cli.arguments import add_language, words_of
 from pipeline_config.errors import Refusal
 from railreserve import __version__
 from railreserve.errors import InputError
@@ -34,8 +37,11 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"railreserve {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name in COMMAND_MODULES:
-        import_module(f"flows.cli.{name}").register(commands)
+    found = [module.name for module in iter_modules(cli.__path__)]
+    for name in dict.fromkeys([*COMMAND_MODULES, *found]):
+        if register := getattr(import_module(f"flows.cli.{name}"), "register", None):
+            register(commands)
+    add_language(commands)
     return parser
 
 
@@ -45,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return arguments.handler(arguments) or 0
     except (Refusal, InputError) as refusal:
-        print(f"railreserve: {refusal}", file=sys.stderr)
+        print(f"railreserve: {words_of(arguments).error(refusal)}", file=sys.stderr)
         return REFUSED
     except BrokenPipeError:
         # The reader, such as `head`, has all that it wants. Python would flush again at exit.

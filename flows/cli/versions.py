@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zoneinfo import ZoneInfo
 
-from data_lake import results
 from flows.cli.arguments import VERSION_HELP, add_workspace, as_date
 
 if TYPE_CHECKING:
@@ -154,6 +153,7 @@ def _list(arguments: argparse.Namespace) -> None:
 
 
 def _compare(arguments: argparse.Namespace) -> None:
+    from data_lake import results
     from data_lake.sheets import csv_text
     from data_lake.versions import ANNEX_CYCLES, compare_annexes, find_version
     from pipeline_config.errors import Refusal

@@ -2,4 +2,6 @@
 
 from pipeline_config.messages.words import Words
 
-__all__ = ["Words"]
+__all__ = ["LANGUAGES", "Words"]
+
+LANGUAGES = ("en", "uk")

@@ -1,13 +1,14 @@
 """Reads the catalogue: a template `<subject>.pot` in English, and `<language>/<subject>.po`.
 
 A message is found by its `msgctxt`, a key like `season.winter`. A plural goes by the value `count`.
+An error's message has no key and is found by its English, as the library raises some of them.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
-from gettext import c2py  # type: ignore[attr-defined]
+from gettext import c2py
 from importlib.resources import files
 from typing import Any
 
@@ -25,7 +26,8 @@ def vocabulary(language: str) -> dict[str, tuple[str, ...]]:
             with source.open("rb") as file:
                 for message in filter(lambda message: message.id, read_po(file)):
                     text: Any = message.id if language == "en" else message.string
-                    found[str(message.context)] = (text,) if isinstance(text, str) else tuple(text)
+                    key = str(message.context or message.id)
+                    found[key] = (text,) if isinstance(text, str) else tuple(text)
     return found
 
 
@@ -49,6 +51,14 @@ class Words:
     def note(self, note: Mapping[str, Any]) -> str:
         """One of a run's notes, a `code` and its `values`, as a sentence."""
         return self(f"note.{note['code']}", **note["values"])
+
+    def error(self, error: BaseException) -> str:
+        """The message of a `Refusal` or an `InputError`, with any that is among its values."""
+        template, values = getattr(error, "template", ""), getattr(error, "values", {})
+        if template not in vocabulary(self.language):
+            return str(error)
+        inner = {n: self.error(v) for n, v in values.items() if isinstance(v, BaseException)}
+        return self(template, **values | inner)
 
     def under(self, *groups: str) -> dict[str, str]:
         """The unfilled texts of whole groups, for a page's scripts."""

@@ -19,7 +19,7 @@ GRID_COLOUR = "#b5c9bb"
 
 
 def words_in(language: str) -> dict[str, str]:
-    """The figures' part of the message catalogue, kept here as the library imports nothing of ours."""
+    """The figures' part of the catalogue. It is here, as the library imports nothing of ours."""
     folder = files(__package__) / "messages"
     source = folder / ("figures.pot" if language == "en" else f"{language}/figures.po")
     if not source.is_file():

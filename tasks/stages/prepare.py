@@ -26,6 +26,7 @@ from railreserve.timetable.calls import (
 )
 from railreserve.timetable.pieces import Pieces
 from railreserve.timetable.running_days import runs_a_day
+from tasks.runtime.baseline import baseline_of
 from tasks.runtime.batches import on_threads
 from tasks.runtime.planning import recorded_calls
 from tasks.runtime.run import Run
@@ -51,7 +52,7 @@ def prepare(run: Run) -> None:
         options.most_backtest_days,
         options.fewest_days,
     )
-    timetable = _timetable(run, log)
+    timetable = baseline_of(run, _timetable(run, log), log)
     network = _network(run, log, timetable)
     trains = _trains(run, timetable)
     enough = (days["role"] == "backtest").any()

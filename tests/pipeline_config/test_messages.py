@@ -23,7 +23,7 @@ LANGUAGES = sorted(set(get_args(Settings.model_fields["language"].annotation)) -
 
 def messages(path):
     with path.open("rb") as file:
-        return {message.context: message for message in read_po(file) if message.id}
+        return {message.context or message.id: message for message in read_po(file) if message.id}
 
 
 def forms(text):

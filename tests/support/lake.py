@@ -71,7 +71,7 @@ def mean_delays(run):
     means = run.input("delays").groupby(["train", "station"])["arrival_delay_min"].mean().dropna()
     dates = run.period.first_day, run.period.last_day
     rows = [(*key, *dates, minutes + run.settings.seed) for key, minutes in means.items()]
-    run.write(results.ANNEX, annex_of(*rows))
+    plant(run, results.ANNEX, annex_of(*rows))
 
 
 def publish_annex(run):
@@ -92,3 +92,15 @@ def short_cycle(workspace, cycle="annual", period=YEAR, as_of=AS_OF):
 
 def contents(folder):
     return {p.relative_to(folder): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def padded(table, frame):
+    """A planted result with just the declared columns, those that it lacks being blank."""
+    blank = {"bool": False, "int64": 0}
+    lacking = {n: table.columns[n].dtype for n in table.required if n not in frame}
+    frame = frame[[name for name in frame if name in table.columns or not table.columns]]
+    return frame.assign(**{n: pd.Series(blank.get(t), frame.index, t) for n, t in lacking.items()})
+
+
+def plant(run, table, frame):
+    run.write(table, padded(table, frame))

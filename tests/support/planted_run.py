@@ -15,6 +15,7 @@ from data_lake.workspace import Workspace
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
 from tasks.runtime.run import Run, new_results_folder
+from tests.support.lake import padded
 
 PERIOD = Period("2027-2028", date(2027, 5, 30), date(2028, 5, 27))
 LONG_NAME = (
@@ -32,6 +33,15 @@ WORKS = (date(2027, 7, 1), date(2027, 7, 31))
 @dataclass(frozen=True)
 class PlantedRun(Run):
     names: dict = field(default_factory=dict)
+
+    def write(self, table, frame):
+        """What a test does not plant is left empty."""
+        super().write(table, padded(table, frame))
+
+    def write_json(self, document, value):
+        super().write_json(
+            document, dict.fromkeys(document.required) | value if document.columns else value
+        )
 
     def input(self, kind, columns=None):
         rows = pd.DataFrame({"station": list(self.names), "name": list(self.names.values())})

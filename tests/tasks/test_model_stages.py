@@ -21,6 +21,7 @@ from tasks.runtime.run import Run
 from tasks.stages.calibrate import calibrate
 from tasks.stages.select import select
 from tasks.stages.simulate import simulate
+from tests.support.lake import plant
 
 SECTIONS = ["A → B", "B → C", "B → D", "X → Y"]
 DECIDING = ["models", "sweeps", "readiness", "curves", "game"]
@@ -47,16 +48,18 @@ def prepared(root, roles=ROLES, **model):
     folder, settings = root / "results", Settings(model=Model(**model))
     run = Run(Workspace(root), settings, "annual", date(2026, 6, 1), period, 3, folder, folder)
     days = pd.date_range("2026-01-01", periods=len(roles), unit="ms")
-    run.write(results.DAYS, pd.DataFrame({"service_date": days, "role": roles}))
-    run.write(results.TRAVERSALS, traversals(days))
+    plant(run, results.DAYS, pd.DataFrame({"service_date": days, "role": roles}))
+    plant(run, results.TRAVERSALS, traversals(days))
     ends = {"from_station": [s[0] for s in SECTIONS], "to_station": [s[-1] for s in SECTIONS]}
-    run.write(results.SECTIONS, pd.DataFrame({"section": SECTIONS, **ends, "track_type": "double"}))
+    plant(
+        run, results.SECTIONS, pd.DataFrame({"section": SECTIONS, **ends, "track_type": "double"})
+    )
     classes = ["passenger", "passenger", "freight", "passenger"]
     today = {"train_class": classes, "trains_per_day": 6.0, "reserve_min": [3, 1, np.nan, -1]}
-    run.write(results.SECTION_RESERVES, pd.DataFrame({"section": SECTIONS, **today}))
+    plant(run, results.SECTION_RESERVES, pd.DataFrame({"section": SECTIONS, **today}))
     propose(run, [True, True, True], [3.0, 2.95, 2.9])
     changes = {"strategy": ["flat", "allocation-3"], "section": "A → B", "change_min": [-1, 2]}
-    run.write(results.STRATEGY_RESERVES, pd.DataFrame({**changes, "train_class": "passenger"}))
+    plant(run, results.STRATEGY_RESERVES, pd.DataFrame({**changes, "train_class": "passenger"}))
     return run
 
 
@@ -66,7 +69,7 @@ def propose(run, shortlisted, delay_min):
         "kind": ["present", "flat", "allocation"],
     }
     judged = {"admissible": True, "shortlisted": shortlisted, "validation_delay_min": delay_min}
-    run.write(results.STRATEGIES, pd.DataFrame(names | judged))
+    plant(run, results.STRATEGIES, pd.DataFrame(names | judged))
 
 
 def decide(run):
@@ -150,7 +153,7 @@ def test_delay_that_a_stop_absorbs_is_not_handed_on(tmp_path):
     run = prepared(tmp_path)
     passed = run.read("traversals")
     passed.loc[passed["section"] == "B → C", "entry_delay_min"] -= 4
-    run.write(results.TRAVERSALS, passed)
+    plant(run, results.TRAVERSALS, passed)
     start = decide(run).read("curves").query("hour == 0 and section == 'B → C'")
     entered = passed.query("service_date <= '2026-01-20' and section == 'B → C'")["entry_delay_min"]
     assert start["infected"].item() == pytest.approx((entered > 5).sum() / 20, abs=1e-3)
@@ -161,7 +164,7 @@ def test_later_days_change_the_reported_fit_and_nothing_else(decided, tmp_path):
     passed = run.read("traversals")
     later = passed["service_date"] > "2026-01-20"
     passed.loc[later, ["exit_delay_min", "next_section"]] = 60, None
-    run.write(results.TRAVERSALS, passed)
+    plant(run, results.TRAVERSALS, passed)
     decide(run)
     for name in DECIDING:
         assert_frame_equal(run.read(name), decided.read(name), check_exact=True)

@@ -19,6 +19,7 @@ from tasks.stages.ingest import ingest
 from tasks.stages.orders import place_orders, publish_orders
 from tasks.stages.prepare import prepare
 from tasks.stages.validate import validate
+from tests.support.lake import plant
 
 AS_OF = date(2027, 2, 1)
 END = "=1+1"
@@ -127,11 +128,15 @@ def test_paths_keep_clear_of_the_annex_in_force_and_take_only_unused_paths(works
     timetable = run.read("timetable")
     times = ["planned_arrival_min", "planned_departure_min"]
     logged = timetable[timetable["train"] == "2001"].assign(season="winter", day_kind="workday")
-    run.write(
-        results.PROPOSED_TIMETABLE, logged.assign(**{name: logged[name] + 240 for name in times})
+    plant(
+        run,
+        results.PROPOSED_TIMETABLE,
+        logged.assign(**{name: logged[name] + 240 for name in times}),
     )
-    run.write(
-        results.TIMETABLE_VARIANTS, logged.assign(**{name: logged[name] + 242 for name in times})
+    plant(
+        run,
+        results.TIMETABLE_VARIANTS,
+        logged.assign(**{name: logged[name] + 242 for name in times}),
     )
     publish_version(run, lambda folder, version: None)
     approve(workspace, find_version(workspace), "me", date(2027, 3, 1), date(2027, 3, 31))
