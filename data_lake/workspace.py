@@ -22,7 +22,6 @@ from pipeline_config.settings import Settings
 from pipeline_config.template import settings_text
 
 log = logging.getLogger("railreserve")
-_locks: dict[Path, FileLock] = {}
 
 
 @dataclass(frozen=True, init=False)
@@ -92,8 +91,7 @@ class Workspace:
 
         The operating system releases it when the process ends, however it ends.
         """
-        path = self.store.folder / "lock"
-        lock = _locks.setdefault(path, FileLock(path, thread_local=False))
+        lock = FileLock(self.store.folder / "lock", thread_local=False, is_singleton=True)
         try:
             lock.acquire(timeout=0)
         except Timeout:

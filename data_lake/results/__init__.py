@@ -2,6 +2,8 @@
 # ruff: noqa: F403
 
 from difflib import get_close_matches
+from importlib import import_module
+from pkgutil import iter_modules
 
 from data_lake.results.annex import *
 from data_lake.results.backtest import *
@@ -16,7 +18,15 @@ from data_lake.results.select import *
 from data_lake.results.simulate import *
 from data_lake.results.validate import *
 
-DECLARED = {each.name: each for each in list(globals().values()) if isinstance(each, Result)}
+DECLARED = {
+    each.name: each
+    for each in (
+        value
+        for module in iter_modules(__path__)
+        for value in vars(import_module(f"{__name__}.{module.name}")).values()
+    )
+    if isinstance(each, Result)
+}
 
 
 def table_named(name: str) -> Table:

@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from zoneinfo import ZoneInfo
 
 from flows.cli.arguments import VERSION_HELP, add_workspace, as_date
 
@@ -88,7 +87,9 @@ def _open(arguments: argparse.Namespace) -> Workspace:
 
 
 def _today(workspace: Workspace) -> date:
-    return datetime.now(ZoneInfo(workspace.settings().timezone)).date()
+    from flows.dates import today
+
+    return today(workspace.settings())
 
 
 def _who(arguments: argparse.Namespace) -> str:

@@ -8,9 +8,9 @@ import pandas as pd
 
 from railreserve.allocation import Allocator, Scenarios
 
-FEWEST_DAYS = 4
+FEWEST_DAYS = 4  # our assumption
 # What a day of another season or kind still says about this one.
-OTHER_DAYS_WEIGHT = 0.25
+OTHER_DAYS_WEIGHT = 0.25  # our assumption
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ import pandas as pd
 from railreserve.allocation import Scenarios
 from railreserve.timetable.calls import by_leg, is_first, is_last, run_sums
 
-OWN_HISTORY_RUNS = 10
-LOSS_MIN = 0.1
+OWN_HISTORY_RUNS = 10  # our assumption: with fewer, borrowed runs outweigh them
+LOSS_MIN = 0.1  # our assumption: a smaller rise in mean delay is noise
 MOVED_MIN = 1e-4
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from railreserve.network import Network
 
-MEAN_SPEED_SHARE = 0.7
+MEAN_SPEED_SHARE = 0.7  # of the speed allowed; our assumption
 """Where a length is unknown, trains are taken to average this share of the speed allowed."""
 LEAST_LINK_KM = 0.01
-FASTEST_KM_PER_MIN = 5.0
+FASTEST_KM_PER_MIN = 5.0  # 300 km/h: beyond it the kilometres must be of two lines
 
 
 def measured_links(network: Network, stations: pd.DataFrame, top_speed_kmh: float) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from railreserve.restrictions.physics import KMH_PER_MS, profile_s, rates_on_gra
 from railreserve.restrictions.placing import zones
 
 LOSS_COLUMNS = {"row": "int64", "section": "str", "loss_min": "float64", "restriction": "str"}
-PEAK_TO_MEAN_SPEED = 1.5
+PEAK_TO_MEAN_SPEED = 1.5  # our assumption
 """A train is taken never to run faster than this many times its mean speed over a leg."""
 NEGLIGIBLE_S = 1e-3
 

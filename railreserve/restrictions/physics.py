@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 GRAVITY_MS2 = 9.81
 KMH_PER_MS = 3.6
-LEAST_RATE_SHARE = 0.2
+LEAST_RATE_SHARE = 0.2  # our assumption: no gradient takes more than four fifths
 """However steep the line, a train keeps this share of its acceleration and braking."""
 
 

@@ -13,7 +13,7 @@ from railreserve.restrictions.chainage import measured_links
 
 ZONE_COLUMNS = ["restriction", "link", "start_m", "end_m", "speed_kmh"]
 PLACE_COLUMNS = ["from_station", "to_station", "line", "from_km", "to_km", "direction"]
-USUAL_TOP_SPEED_KMH = 120.0
+USUAL_TOP_SPEED_KMH = 120.0  # our assumption, where nothing gives a speed
 
 Piece = tuple[str, str, float, float]
 """Two neighbouring stations in the forward direction, and the shares of the way between them

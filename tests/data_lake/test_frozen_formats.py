@@ -75,10 +75,10 @@ def test_it_takes_a_new_day_and_keeps_all_that_it_had(workspace, lost):
 )
 def test_a_newer_format_is_refused_and_left_as_it_is(workspace, name, capsys):
     path = workspace.root / name
-    newer = re.sub(r'(format_version"?(?::| =)) 1', r"\1 2", path.read_text("utf-8"))
+    newer = re.sub(r'(format_version"?(?::| =)) 1', r"\1 99", path.read_text("utf-8"))
     path.write_text(newer.replace("seed", "a_later_name"), "utf-8")
     before = contents(workspace.root)
-    assert main(["approve", "-w", str(workspace.root)]) == 2
-    message = f"{path} has format_version 2, and this release reads up to 1. Upgrade railreserve."
+    assert main(["approve", "-w", str(workspace.root), "--language", "en"]) == 2
+    message = f"{path} has format_version 99, and this release reads up to"
     assert message in capsys.readouterr().err
     assert contents(workspace.root) == before
