@@ -1,5 +1,5 @@
 """Every result of a run, declared once, in a module named after the stage that writes it."""
-# ruff: noqa: F403
+# ruff: noqa: F403, F405
 
 from difflib import get_close_matches
 from importlib import import_module
