@@ -12,6 +12,7 @@ from railreserve.network.search import Costs, Pair, pair, way_round
 from railreserve.network.survey import Survey
 
 REGULAR_RUNS, REGULAR_SHARE, LARGE_SHARE = 3, 0.02, 0.25
+"""Our assumption: a service is 3 runs and 2% of a station's, or else a quarter of them."""
 PAST_AN_END_MIN = 1e4
 """A given section goes round rather than through the end of another."""
 

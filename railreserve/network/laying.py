@@ -1,7 +1,6 @@
 """Lays the legs of runs on the links of a network."""
 
 from itertools import pairwise
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -15,8 +14,6 @@ LEAST_LINK_MIN = 0.1
 ODD_LINK_FACTOR = 3.0
 """An express is taken to keep off a link that only the odd run uses."""
 WRONG_WAY_MIN = 1e6
-_WAYS: WeakKeyDictionary[Network, dict[tuple[str, ...], dict[int, list[int]]]] = WeakKeyDictionary()
-"""The ways already found on a network, for each numbering of its stations."""
 
 
 def lay_on_links(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
@@ -43,7 +40,7 @@ def lay_on_links(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
     for (a, b), cost in zip(hops, cost_min.tolist(), strict=True):
         costs.setdefault(a, {})[b] = cost
         costs.setdefault(b, {}).setdefault(a, WRONG_WAY_MIN)
-    known = _WAYS.setdefault(network, {}).setdefault(tuple(runs.names.tolist()), {})
+    known = network._ways.setdefault(tuple(runs.names.tolist()), {})
     return passages(*route_legs(runs, costs, known), hops, typical_min)
 
 

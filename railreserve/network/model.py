@@ -1,6 +1,6 @@
 """A network as two tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import networkx as nx
 import pandas as pd
@@ -39,6 +39,10 @@ class Network:
 
     links: pd.DataFrame
     sections: pd.DataFrame
+    _ways: dict[tuple[str, ...], dict[int, list[int]]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+    """The ways that laying has found so far, for each numbering of the stations."""
 
     def graph(self) -> nx.DiGraph:
         """Stations as nodes; each edge has its link's columns, and its id as `link`."""

@@ -1,4 +1,7 @@
-"""Tells the legs that join neighbouring stations from those that skip some."""
+"""Tells the legs that join neighbouring stations from those that skip some.
+
+The thresholds are our assumptions.
+"""
 
 from collections import Counter, defaultdict
 from itertools import pairwise

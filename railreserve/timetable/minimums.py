@@ -1,14 +1,41 @@
-"""Minimum running times from the fastest recorded runs."""
+"""Minimum running times: given, else from the fastest recorded runs, else from the norm."""
 
 import numpy as np
 import pandas as pd
 
+from railreserve.norms import Norm, uic_reserve_min
 from railreserve.timetable.calls import DELAYS, is_first, leg_min
 from railreserve.timetable.matching import shared_codes
 
 STEP_MIN = 0.5
 FEWEST_RUNS = 5
 OWN_RUNS = 100
+"""Our assumptions: the timed runs that a class's minimum takes, and a train's own."""
+
+
+def with_minimums(
+    timetable: pd.DataFrame,
+    trains: pd.DataFrame,
+    length_km: np.ndarray,
+    fastest_min: np.ndarray,
+    norm: Norm,
+) -> pd.DataFrame:
+    """Fills `minimum_min`, and adds its `minimum_source` and the norm's reserve, `norm_min`."""
+    stock = trains.iloc[timetable["run"]]
+    kind = [stock[name] for name in ("max_speed_kmh", "mass_t", "traction", "train_class")]
+
+    def norm_on(running_min: np.ndarray) -> np.ndarray:
+        speed, mass, traction, train_class = kind
+        reserve = uic_reserve_min(running_min, length_km, speed, mass, traction, train_class, norm)
+        return np.minimum(reserve, running_min)
+
+    scheduled = leg_min(timetable)
+    given = timetable["minimum_min"].mask(is_first(timetable), 0.0).to_numpy()
+    known = [~np.isnan(given), ~np.isnan(fastest_min)]
+    source = np.select(known, ["given", "log"], "norm")
+    minimum = np.select(known, [given, fastest_min], scheduled - norm_on(scheduled.clip(0)))
+    norm_min = np.where(source == "norm", scheduled - minimum, norm_on(minimum.clip(0)))
+    return timetable.assign(minimum_min=minimum, minimum_source=source, norm_min=norm_min)
 
 
 def fastest_minimums(

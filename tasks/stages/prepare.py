@@ -8,24 +8,23 @@ import pandas as pd
 
 from data_lake import results
 from pipeline_config.errors import Refusal
-from pipeline_config.settings import Settings
 from railreserve.backtest import split_days
 from railreserve.capacity import leg_lengths_km
 from railreserve.network import Network, infer_network, lay_on_links, traversals
-from railreserve.norms import Norm, uic_reserve_min
+from railreserve.norms import Norm
 from railreserve.restrictions import unplaced
 from railreserve.timetable import as_calls, fastest_minimums, latest_timetable
 from railreserve.timetable.calls import (
     TIMES,
     is_first,
-    is_last,
-    journey_min,
     leg_min,
     on_days,
     reserve_min,
 )
+from railreserve.timetable.minimums import with_minimums
 from railreserve.timetable.pieces import Pieces
 from railreserve.timetable.running_days import runs_a_day
+from railreserve.timetable.trains import trains_of
 from tasks.runtime.baseline import baseline_of
 from tasks.runtime.batches import on_threads
 from tasks.runtime.planning import recorded_calls
@@ -33,7 +32,6 @@ from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
 
 BATCH_ROWS = 500_000
-ROLLING_STOCK = ["length_m", "mass_t", "max_speed_kmh", "traction"]
 NETWORK_COLUMNS = ["run", "train_class", "station", "stops", *TIMES]
 
 
@@ -54,7 +52,10 @@ def prepare(run: Run) -> None:
     )
     timetable = baseline_of(run, _timetable(run, log), log)
     network = _network(run, log, timetable)
-    trains = _trains(run, timetable)
+    classes = pd.DataFrame([each.model_dump() for each in run.settings.classes])
+    trains = trains_of(timetable, run.input("trains"), classes, run.settings.line.turnaround_min)
+    if by_class := int((~trains["described"]).sum()):
+        run.note("trains_by_class", trains=by_class, total=len(trains))
     enough = (days["role"] == "backtest").any()
     if not enough:
         run.note("too_few_days", days=len(days), least=options.fewest_days)
@@ -113,65 +114,19 @@ def _network(run: Run, log: pd.DataFrame, timetable: pd.DataFrame) -> Network:
     return network
 
 
-def _trains(run: Run, timetable: pd.DataFrame) -> pd.DataFrame:
-    """A row for each train of the timetable, with its class's values where it has none."""
-    origins = timetable[is_first(timetable)].reset_index(drop=True)
-    table = run.input("trains").set_index("train")
-    key = origins["train"].where(origins["train"].isin(table.index), origins["number"])
-    own = table.reindex(key).reset_index(drop=True)
-    usual = _classes(run.settings).loc[origins["train_class"]].reset_index(drop=True)
-    stock = own[ROLLING_STOCK].fillna(usual[ROLLING_STOCK])
-    described = key.isin(table.index)
-    if not described.all():
-        run.note("trains_by_class", trains=int((~described).sum()), total=len(origins))
-    # Traction grows with the load only so far, so a light train is at most twice as quick.
-    lightness = (usual["mass_t"] / stock["mass_t"]).clip(upper=2)
-    return pd.concat([origins[["train", "number", "train_class"]], stock], axis=1).assign(
-        acceleration_ms2=usual["acceleration_ms2"] * lightness,
-        braking_ms2=usual["braking_ms2"],
-        described=described,
-        next_train=own["next_train"],
-        turnaround_min=own["turnaround_min"].fillna(run.settings.line.turnaround_min),
-        origin=origins["station"],
-        destination=timetable.loc[is_last(timetable), "station"].array,
-        departure_min=origins[TIMES[1]],
-        journey_min=journey_min(timetable),
-        days=origins["days"].fillna("1111111"),
-    )
-
-
-def _classes(settings: Settings) -> pd.DataFrame:
-    return pd.DataFrame([each.model_dump() for each in settings.classes]).set_index("name")
-
-
 def _with_minimums(
     run: Run, timetable: pd.DataFrame, trains: pd.DataFrame, network: Network, seen: pd.DataFrame
 ) -> pd.DataFrame:
-    """Each leg's minimum: the given one, else the log's, else its time less the norm."""
-    options, scheduled = run.settings.reserves, leg_min(timetable)
-    stock = trains.iloc[timetable["run"]]
-    length_km = leg_lengths_km(timetable, lay_on_links(timetable, network), network)
-
-    def norm_on(running_min: np.ndarray) -> np.ndarray:
-        speed, mass = stock["max_speed_kmh"], stock["mass_t"]
-        traction, train_class = stock["traction"], stock["train_class"]
-        norm = Norm(**run.settings.norms.model_dump())
-        return np.minimum(
-            uic_reserve_min(running_min, length_km, speed, mass, traction, train_class, norm),
-            running_min,
-        )
-
-    given = timetable["minimum_min"].mask(is_first(timetable), 0.0).to_numpy()
+    options = run.settings.reserves
     fastest = np.full(len(timetable), np.nan)
-    if np.isnan(given).any() and len(seen):
+    if timetable.loc[~is_first(timetable), "minimum_min"].isna().any() and len(seen):
         fastest = fastest_minimums(
             timetable, seen, options.fastest_pct, options.most_inferred_reserve_pct
         )
-    known = [~np.isnan(given), ~np.isnan(fastest)]
-    source = np.select(known, ["given", "log"], "norm")
-    minimum = np.select(known, [given, fastest], scheduled - norm_on(scheduled.clip(0)))
+    length_km = leg_lengths_km(timetable, lay_on_links(timetable, network), network)
+    norm = Norm(**run.settings.norms.model_dump())
+    timetable = with_minimums(timetable, trains, length_km, fastest, norm)
     for name in ("log", "norm"):
-        if legs := int((source == name).sum()):
+        if legs := int((timetable["minimum_source"] == name).sum()):
             run.note(f"minimums_from_{name}", legs=legs, total=len(timetable) - len(trains))
-    norm_min = np.where(source == "norm", scheduled - minimum, norm_on(minimum.clip(0)))
-    return timetable.assign(minimum_min=minimum, minimum_source=source, norm_min=norm_min)
+    return timetable
