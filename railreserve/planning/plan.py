@@ -14,6 +14,7 @@ from railreserve.calendar import Period
 from railreserve.capacity import CapacityRules
 from railreserve.network import Network
 from railreserve.replay import Rules, find_conflicts
+from railreserve.strategies.candidates import Proposer
 from railreserve.strategies.occupancy import Occupancy
 from railreserve.timetable.calls import ordinary_runs, renumbered, shifted
 from railreserve.timetable.pieces import Pieces
@@ -77,6 +78,10 @@ class Planning:
     def occupancy(self) -> Occupancy:
         rules, limit = self.options.capacity_rules, self.options.occupancy_limit_pct
         return Occupancy.of(self.timetable, self.pieces, self.network, rules, self.stations, limit)
+
+    @property
+    def proposer(self) -> Proposer:
+        return Proposer(self.allocator, self.occupancy)
 
     @cached_property
     def learned(self) -> Scenarios:

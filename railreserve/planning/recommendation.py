@@ -8,7 +8,7 @@ import numpy as np
 from railreserve.allocation import Allocator
 from railreserve.planning.plan import Planning
 from railreserve.strategies import Choice, apply_choices
-from railreserve.strategies.candidates import Candidate, Proposer
+from railreserve.strategies.candidates import Candidate
 from railreserve.timetable.calls import by_leg, is_last, run_sums
 
 
@@ -50,7 +50,7 @@ class Recommendation:
 
 def recommend(plan: Planning, candidate: Candidate, pins: Sequence[Choice]) -> Recommendation:
     if candidate.kind == "allocation":
-        refitted = Proposer(plan.allocator, plan.occupancy).refitted(candidate, plan.learned)
+        refitted = plan.proposer.refitted(candidate, plan.learned)
         if not plan.occupancy.overfull(refitted.shift_min):
             candidate = refitted
     free = np.zeros(len(plan.timetable), dtype=bool)

@@ -12,6 +12,8 @@ from railreserve.strategies.targets import towards_reserves
 from railreserve.strategies.tuning import Tuned, allocate_within
 from railreserve.timetable.calls import reserve_min
 
+# Our assumptions. Fitted days flatter shifts, so they first aim this far below the cap.
+FIRST_AIM = 0.9
 TIGHTENINGS = 3
 LEAST_TIGHTENING_MIN = 0.01
 
@@ -83,11 +85,21 @@ class Proposer:
         )
 
     def validated(
-        self, candidate: Candidate, scenarios: Scenarios, trial: Trial, cap_min: float, seed: int
+        self,
+        scenarios: Scenarios,
+        trial: Trial,
+        cap_min: float,
+        seed: int,
+        cap_pct: float,
+        budget_pct: float,
     ) -> Candidate:
-        """An allocation tightened until the destination cap holds on the trial's days too."""
+        """An allocation tightened until the destination cap holds on the trial's days too.
+
+        A budget beyond `cap_pct` only draws the curve, so it isn't tightened.
+        """
+        candidate = self.allocation(scenarios, budget_pct, cap_min * FIRST_AIM)
         today = trial.outcome(np.zeros(len(candidate.shift_min)))
-        for _ in range(TIGHTENINGS):
+        for _ in range(TIGHTENINGS if budget_pct <= cap_pct else 0):
             measures = overall(compare(trial.outcome(candidate.shift_min), today, seed))
             excess = measures.at["destination_added_min", "high"] - cap_min
             if excess <= 0:
