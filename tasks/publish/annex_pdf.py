@@ -6,12 +6,12 @@ from functools import partial
 import pandas as pd
 from reportlab.lib.pagesizes import A4
 
+from railreserve.annex.side_by_side import TODAY_MIN
 from tasks.publish.edition import Edition, Row, rows_of
 from tasks.publish.fonts import BOLD, PLAIN
 from tasks.publish.front import TIMETABLES
 from tasks.publish.pages import Cell, Pages
 from tasks.publish.reserve_table import ReserveTable, train_facts, train_title
-from tasks.publish.side_by_side import TODAY_MIN
 
 MARGIN = 40
 TEXT_SIZE = 9

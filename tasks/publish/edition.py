@@ -9,9 +9,9 @@ import pandas as pd
 
 from data_lake import results
 from pipeline_config.messages import Words
+from railreserve.annex.side_by_side import CONDITIONS, block_totals, fold_changes, side_by_side
 from railreserve.calendar import Period
 from tasks.publish.front import Front, front_page
-from tasks.publish.side_by_side import CONDITIONS, block_totals, fold_changes, side_by_side
 
 if TYPE_CHECKING:
     from data_lake.versions import Version

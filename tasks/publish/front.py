@@ -74,15 +74,10 @@ def front_page(run: "Run", version: str, previous: str | None, words: Words) -> 
 
 
 def decision(run: "Run", words: Words) -> list[str]:
-    from tasks.demo.workspace import (
-        is_demo,  # here, to keep it out of the process that prints the cards
-    )
+    from tasks.demo.workspace import is_demo  # kept out of the process that prints the cards
 
-    choice, summary, flags = (
-        run.read_json(results.CHOICE),
-        run.read(results.TRAIN_SUMMARY),
-        run.read(results.FLAGS),
-    )
+    choice = run.read_json(results.CHOICE)
+    summary, flags = run.read(results.TRAIN_SUMMARY), run.read(results.FLAGS)
     strategy = words("annex.strategy", name=words.name("strategy", choice["kind"]))
     bases = summary["basis"].value_counts().sort_index()
     lines = [

@@ -12,11 +12,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
+from railreserve.annex.side_by_side import TODAY_MIN
 from tasks.publish.edition import Edition
 from tasks.publish.front import TIMETABLES
 from tasks.publish.memo import Memo
 from tasks.publish.sheet_rows import write_filled
-from tasks.publish.side_by_side import TODAY_MIN
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header; a longer table goes on in another sheet
 A4_PAPER = 9
@@ -92,12 +92,8 @@ def tables(edition: Edition) -> dict[str, list[SheetColumn]]:
             coded(table, "flag", "flag"),
         ]
 
-    reserves, totals, flags, changes = (
-        edition.reserves,
-        edition.totals,
-        edition.flags,
-        edition.changes,
-    )
+    reserves, totals = edition.reserves, edition.totals
+    flags, changes = edition.flags, edition.changes
     return {
         "reserves": [text("train", reserves["train"]), *ends(reserves), *minutes(reserves)],
         "totals": [

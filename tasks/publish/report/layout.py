@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csgraph, csr_array
 
+# All our own choices, made by eye on the demo and on a national network.
 PIVOTS = 50
 ROUNDS = 40
 PAGE_ASPECT = 1.5

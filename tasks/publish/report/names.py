@@ -1,17 +1,10 @@
 """What the report calls stations, sections and strategies."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 import pandas as pd
 
 from pipeline_config.messages import Words
-from tasks.publish.edition import station_names
-
-
-def stations_by_code(codes: Iterable[str], stations: pd.DataFrame, language: str) -> dict[str, str]:
-    """Each station's name as the annex gives it, else its code."""
-    given = station_names(stations, language)
-    return {code: given.get(code, code) for code in sorted(codes)}
 
 
 def section_names(sections: pd.DataFrame, stations: Mapping[str, str]) -> pd.Series:

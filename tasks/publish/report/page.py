@@ -15,23 +15,15 @@ from data_lake import results
 from data_lake.versions import Version
 from pipeline_config.messages import Words
 from tasks.demo.workspace import is_demo
+from tasks.publish.edition import station_names
 from tasks.publish.report import summary
 from tasks.publish.report.browser_data import browser_data, browser_tables
-from tasks.publish.report.names import section_names, stations_by_code, strategy_names
+from tasks.publish.report.names import section_names, strategy_names
+from tasks.publish.report.parts import contents
 from tasks.runtime.manifest import previous_version
 from tasks.runtime.run import Run
 
-SCRIPTS = (
-    "data",
-    "lists",
-    "charts",
-    "trains",
-    "network",
-    "sections",
-    "evidence",
-    "diagram",
-    "main",
-)
+SCRIPTS = "data lists charts trains network sections evidence diagram main"
 
 
 def write_report(run: Run, version: Version, path: Path) -> None:
@@ -41,7 +33,8 @@ def write_report(run: Run, version: Version, path: Path) -> None:
     codes = pd.concat(
         [links["from_station"], links["to_station"], run.read(results.TIMETABLE)["station"]]
     )
-    stations = stations_by_code(codes.unique(), run.input("stations"), words.language)
+    given = station_names(run.input("stations"), words.language)
+    stations = {code: given.get(code, code) for code in sorted(codes.unique())}
     tables = browser_tables(run, stations, words)
     classes = run.settings.class_names
     trains = pd.Index(sorted({*tables["trains"]["train"], *tables["changes"]["train"].unique()}))
@@ -55,13 +48,14 @@ def write_report(run: Run, version: Version, path: Path) -> None:
     page = _environment(words).get_template("report.html")
     text = page.render(
         **_facts(run, tables, words),
+        contents=contents(run, words),
         version=version,
         previous=previous_version(run),
         names=names,
         rows={name: len(table) for name, table in tables.items()},
         data=browser_data(tables, names, words),
         style=_static("report.css"),
-        script=Markup("\n").join(_static(f"{name}.js") for name in SCRIPTS),
+        script=Markup("\n").join(_static(f"{name}.js") for name in SCRIPTS.split()),
         plotly=Markup((files("plotly") / "package_data" / "plotly.min.js").read_text("utf-8")),
     )
     path.write_text(text, encoding="utf-8", newline="\n")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from railreserve.diagram import route_stations, station_positions
 
-MOST_ROUTES = 12
+MOST_ROUTES = 12  # our choice: a menu that needs no scrolling
 
 
 def route_stops(calls: pd.DataFrame, stations: pd.DataFrame) -> pd.DataFrame:
