@@ -1,10 +1,30 @@
 """The SIR delay model and the game."""
 
+import re
 from typing import Literal
 
 from pydantic import Field
 
+from pipeline_config.errors import Refusal
 from pipeline_config.group import Group
+
+
+def beta_of(text: str, class_count: int) -> list[list[float]]:
+    """β from a cell of the sections table: one number for all pairs of classes, or all its rows."""
+    cells = [cell.rstrip(",") for cell in re.findall(r"[^\s;/|\[\]]+", text)]
+    try:
+        numbers = [float(cell.replace(",", ".")) for cell in cells if cell]
+    except ValueError:
+        numbers = []
+    numbers *= class_count**2 if len(numbers) == 1 else 1
+    if len(numbers) != class_count**2 or not all(0 <= number <= 1 for number in numbers):
+        raise Refusal(
+            "beta is {text}; give one number from 0 to 1, or {rows} rows of {rows} such numbers "
+            "with spaces between them and / between the rows",
+            text=repr(text),
+            rows=class_count,
+        )
+    return [numbers[row * class_count :][:class_count] for row in range(class_count)]
 
 
 class Model(Group):

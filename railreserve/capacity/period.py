@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from railreserve.errors import InputError
 
 DAY_MIN = 1440
-SINGLE_TRACK_WINDOW_MIN = 60
+SINGLE_TRACK_WINDOW_MIN = 60  # the guide's daily windows for maintenance
 DOUBLE_TRACK_WINDOW_MIN = 120
 SCHEMES = (
     "both trains enter at speed and stop beyond the leg",
@@ -23,7 +23,10 @@ SCHEMES = (
 
 @dataclass(frozen=True)
 class CapacityRules:
-    """Operating rules in minutes. `reliability` is the share of the day left by failures."""
+    """Operating rules in minutes. `reliability` is the share of the day left by failures.
+
+    The defaults are those of the guide's worked case; the headway is our assumption.
+    """
 
     headway_min: float = 3
     crossing_interval_min: float = 1

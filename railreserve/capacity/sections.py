@@ -14,16 +14,6 @@ from railreserve.capacity.period import (
 from railreserve.capacity.weekdays import runs_on
 from railreserve.network import Network
 
-COLUMNS = [
-    "section",
-    "track_type",
-    "trains_per_day",
-    "limiting_leg",
-    "period_min",
-    "pairs_per_day",
-    "occupancy_pct",
-]
-
 
 def section_capacity(
     calls: pd.DataFrame,
@@ -60,14 +50,18 @@ def section_capacity(
         stated_min *= growth.reindex(table.index).fillna(1)
     period_min = stated_min.fillna(formula_min.where(formula_min > 0))
     held_min = (most["pairs"] * stated_min).fillna(most["held_min"]).fillna(0)
-    return table.assign(
-        trains_per_day=most["trains"].fillna(0).astype("int64"),
-        limiting_leg=(limiting["from_station"] + " – " + limiting["to_station"]),
-        period_min=period_min,
-        pairs_per_day=daily_pairs(period_min, rules.reliability, window_min),
-        occupancy_pct=100 * held_min / DAY_MIN,
-        formula_period_min=formula_min,
-    ).reset_index()[[*COLUMNS, "formula_period_min"]]
+    return (
+        table[["track_type"]]
+        .assign(
+            trains_per_day=most["trains"].fillna(0).astype("int64"),
+            limiting_leg=(limiting["from_station"] + " – " + limiting["to_station"]),
+            period_min=period_min,
+            pairs_per_day=daily_pairs(period_min, rules.reliability, window_min),
+            occupancy_pct=100 * held_min / DAY_MIN,
+            formula_period_min=formula_min,
+        )
+        .reset_index()
+    )
 
 
 def _leg_loads(

@@ -6,7 +6,7 @@ import pandas as pd
 from railreserve.timetable.calls import is_first
 from railreserve.timetable.running_days import running_days
 
-MOST_WEEKS = 4
+MOST_WEEKS = 4  # our choice: it bounds the work where many trains have dates of their own
 
 
 def runs_on(calls: pd.DataFrame) -> np.ndarray:

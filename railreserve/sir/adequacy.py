@@ -1,6 +1,6 @@
 """How well the models foretell the trains that leave late on days that they never saw."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,6 +79,19 @@ def fisher(seen: Observations, predicted: np.ndarray) -> tuple[np.ndarray, np.nd
     variance = _ratio(seen.total((observed - mean[section]) ** 2), days - 1)
     ratio = _ratio(variance, _ratio(seen.total((observed - expected) ** 2), days))
     return ratio, fdtrc(days - 1, days, ratio)
+
+
+def adequacy_by_section(later: Observations, rates: Rates, least_days: int) -> dict[str, Any]:
+    """Each section's errors, and both tests where it has `least_days`, as named columns."""
+    predicted, enough = predict(later, rates), later.days >= least_days
+    tests = np.where(enough, (*pearson(later, rates), *fisher(later, predicted)), np.nan)
+    return {
+        "test_days": later.days,
+        **errors(later, predicted, by_section=True)._asdict(),
+        "observed_late": later.total(later.late_out).sum(axis=1),
+        **dict(zip(("pearson_chi2", "pearson_p", "fisher_f", "fisher_p"), tests, strict=True)),
+        "enough_days": enough,
+    }
 
 
 def drifted(

@@ -15,15 +15,15 @@ from railreserve.sir.model import DAY_H, PUBLISHED_GAMMA_PER_RESERVE_MIN, Rates
 from railreserve.sir.observations import Observations
 
 FIRST_GAMMA_PER_H = 0.02  # where the network's fit starts from: 62% of late trains stay late
-MOST_RATE = 1.0
+MOST_RATE = 1.0  # the published bound on β
 BATCHES = 16
-# The prior counts as this many runs: that enter late for γ, and that enter on time for λ and β.
+# Our assumption: the prior counts as this many runs, that enter late for γ and else on time.
 PRIOR_RUNS = {"gamma": 2.0, "lambda": 20.0, "beta": 1.0}
 
 
 @dataclass(frozen=True)
 class FitOptions:
-    """How to calibrate. docs/delay-model.md says how the defaults were chosen."""
+    """How to calibrate. The defaults are our assumptions; docs/benchmarks.md has their errors."""
 
     form: Literal["extended", "published"] = "extended"
     search: Literal["least_squares", "evolution"] = "least_squares"

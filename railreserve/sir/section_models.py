@@ -8,7 +8,12 @@ import pandas as pd
 
 from railreserve.sir.calibration import Models
 from railreserve.sir.model import Rates
-from railreserve.sir.observations import positions
+from railreserve.sir.observations import Observations, positions
+from railreserve.sir.sweeps import knee, sweep
+from railreserve.sir.transit import share_of
+
+# Our choice: half minutes around today's reserve, and wider steps as the curve flattens.
+SWEEP_CHANGES_MIN = np.array([-2, -1, -0.5, 0, 0.5, 1, 2, 3, 4, 6, 9, 12])
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +56,17 @@ class SectionModels:
             pooled=self.models.pooled[:, None],
         ).assign(beta=rates.beta.mT.reshape(-1, len(self.classes)).tolist(), form=form)
 
+    def sweeps(self, today_min: np.ndarray, gain_pct: float) -> pd.DataFrame:
+        """The `sweeps` table. Past a knee, a minute puts under `gain_pct` of a class on time."""
+        late = sweep(self.trains, self.late_in, self.models, SWEEP_CHANGES_MIN)
+        late_trains = late.sum(axis=-1).transpose(2, 0, 1)
+        reserve_min = today_min[..., None] + SWEEP_CHANGES_MIN
+        place = knee(reserve_min, late_trains, self.trains * gain_pct / 100)
+        at_knee = np.arange(len(SWEEP_CHANGES_MIN)) == place[..., None]
+        table = self.rows(reserve_min=reserve_min, late_trains=late_trains, knee=at_knee)
+        shown = (reserve_min >= 0) & (self.trains[..., None] > 0)
+        return table[shown.ravel()].reset_index(drop=True)
+
     def rows(self, **columns: np.ndarray) -> pd.DataFrame:
         """A long table from arrays by section and class, and by a further axis if they have one."""
         values = np.broadcast_arrays(*columns.values())
@@ -62,6 +78,14 @@ class SectionModels:
                 **{name: value.ravel() for name, value in zip(columns, values, strict=True)},
             }
         )
+
+
+def mean_day(seen: Observations, planned: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Trains a day and those that enter late. Unseen ones are as late as their class is."""
+    days = len(np.unique(seen.day))
+    trains, late = seen.total(seen.trains) / days, seen.total(seen.late_in) / days
+    usual_share = share_of(late.sum(axis=0), trains.sum(axis=0))
+    return np.where(trains > 0, trains, planned), np.where(trains > 0, late, planned * usual_share)
 
 
 def by_section_and_class(

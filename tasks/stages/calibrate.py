@@ -8,14 +8,12 @@ import pandas as pd
 from data_lake import results
 from pipeline_config.settings import Settings
 from railreserve import sir
-from railreserve.sir.section_models import SectionModels, by_section_and_class
-from railreserve.sir.transit import share_of
+from railreserve.sir.adequacy import adequacy_by_section
+from railreserve.sir.section_models import SectionModels, by_section_and_class, mean_day
 from tasks.runtime.batches import batch_mapper
 from tasks.runtime.fit_memo import remembered_fits
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
-
-SWEEP_CHANGES_MIN = np.array([-2, -1, -0.5, 0, 0.5, 1, 2, 3, 4, 6, 9, 12])
 
 
 @stage("calibrate")
@@ -50,9 +48,9 @@ def calibrate(run: Run) -> None:
             memo=memo,
         )
     planned = by_section_and_class(reserves, "trains_per_day", sections, classes)
-    fitted = SectionModels(sections, classes, *_mean_day(learned, day_count, planned), models)
+    fitted = SectionModels(sections, classes, *mean_day(learned, planned), models)
     run.write(results.MODELS, fitted.table(settings.model.form, learned.days))
-    run.write(results.SWEEPS, _sweeps(fitted, reserve_min.clip(0), settings.model.knee_gain_pct))
+    run.write(results.SWEEPS, fitted.sweeps(reserve_min.clip(0), settings.model.knee_gain_pct))
     _report_fit(run, models, learned, later)
 
 
@@ -62,52 +60,20 @@ def fit_options(settings: Settings) -> sir.FitOptions:
     return sir.FitOptions(**settings.model.model_dump(include=names), seed=settings.seed)
 
 
-def _mean_day(
-    seen: sir.Observations, days: int, planned: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Trains a day and those that enter late. Unseen ones are as late as their class is."""
-    trains, late = seen.total(seen.trains) / days, seen.total(seen.late_in) / days
-    usual_share = share_of(late.sum(axis=0), trains.sum(axis=0))
-    return np.where(trains > 0, trains, planned), np.where(trains > 0, late, planned * usual_share)
-
-
-def _sweeps(fitted: SectionModels, today_min: np.ndarray, gain_pct: float) -> pd.DataFrame:
-    late = sir.sweep(fitted.trains, fitted.late_in, fitted.models, SWEEP_CHANGES_MIN)
-    late_trains = late.sum(axis=-1).transpose(2, 0, 1)
-    reserve_min = today_min[..., None] + SWEEP_CHANGES_MIN
-    knee = sir.knee(reserve_min, late_trains, fitted.trains * gain_pct / 100)
-    at_knee = np.arange(len(SWEEP_CHANGES_MIN)) == knee[..., None]
-    table = fitted.rows(reserve_min=reserve_min, late_trains=late_trains, knee=at_knee)
-    shown = (reserve_min >= 0) & (fitted.trains[..., None] > 0)
-    return table[shown.ravel()].reset_index(drop=True)
-
-
 def _report_fit(
     run: Run, models: sir.Models, learned: sir.Observations, later: sir.Observations
 ) -> None:
-    predicted = sir.predict(later, models.rates)
-    least = run.settings.model.least_test_days
-    enough = later.days >= least
-    found = (*sir.pearson(later, models.rates), *sir.fisher(later, predicted))
-    tests = np.where(enough, found, np.nan)
-    table = {
-        "section": later.sections,
-        "fit_days": learned.days,
-        "test_days": later.days,
-        **sir.errors(later, predicted, by_section=True)._asdict(),
-        "observed_late": later.total(later.late_out).sum(axis=1),
-        **dict(zip(("pearson_chi2", "pearson_p", "fisher_f", "fisher_p"), tests, strict=True)),
-        "enough_days": enough,
-    }
-    run.write(results.FIT, pd.DataFrame(table))
-    overall = sir.errors(later, predicted)._asdict()
+    least, total = run.settings.model.least_test_days, len(later.sections)
+    tested = adequacy_by_section(later, models.rates, least)
+    table = pd.DataFrame({"section": later.sections, "fit_days": learned.days, **tested})
+    run.write(results.FIT, table)
+    overall = sir.errors(later, sir.predict(later, models.rates))._asdict()
     run.write_json(
         results.FIT_SUMMARY, {k: None if np.isnan(v) else float(v) for k, v in overall.items()}
     )
-    total = len(later.sections)
     if pooled := int(models.pooled.sum()):
         run.note("model_pooled", sections=pooled, total=total, least=run.settings.model.least_runs)
-    if untested := int((~enough).sum()):
+    if untested := int((~table["enough_days"]).sum()):
         run.note("model_untested", sections=untested, total=total, least=least)
 
 
