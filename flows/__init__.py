@@ -1,5 +1,3 @@
 """Prefect flows, deployments and the command line."""
 
-from pipeline_config.telemetry import switch_off_telemetry
-
-switch_off_telemetry()
+import tasks  # noqa: F401 (it sets what Prefect reads on being imported)

@@ -6,16 +6,13 @@ import os
 import time
 from typing import Any
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 import httpx
 from prefect.runtime import flow_run as current_run
 
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 
-RETRY_DELAYS_S = (1.0, 5.0)
+RETRY_DELAYS_S = (1.0, 5.0)  # our choice: a blip is outlasted, and a run is not held up for long
 
 log = logging.getLogger("railreserve")
 

@@ -4,9 +4,6 @@ import logging
 from datetime import UTC, datetime
 from typing import Any
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun

@@ -5,9 +5,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, ParamSpec
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 from prefect import Flow
 from prefect.logging.handlers import APILogHandler
 

@@ -9,9 +9,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 import httpx
 from prefect.client.orchestration import get_client
 from prefect.events import Event

@@ -12,7 +12,7 @@ from flows.server.home import Home
 from flows.server.local import POLL_S, Server, credential, wait_until_ready, workspace_server
 from pipeline_config.errors import Refusal
 
-RECORD_LIMIT_S = 30
+RECORD_LIMIT_S = 30  # our choice; the server needs about one
 
 
 def chosen_server(
@@ -26,10 +26,9 @@ def chosen_server(
 @contextmanager
 def connected(server: Server, workspace_dir: str | Path) -> Iterator[None]:
     """Within the block, flows and clients use `server` and keep their files in the workspace."""
-    import tasks.runtime.prefect_home  # noqa: F401
-
-    # isort: split
     from prefect.settings import temporary_settings
+
+    from tasks.runtime.progress import task_runs_started
 
     folder = Home.of(workspace_dir).folder
     updates: dict[Any, Any] = {
@@ -42,14 +41,14 @@ def connected(server: Server, workspace_dir: str | Path) -> Iterator[None]:
         updates["PREFECT_API_AUTH_STRING"] = secret
     if server.home:
         wait_until_ready(server)
-    with temporary_settings(updates):
+    with temporary_settings(updates), task_runs_started() as task_runs:
         _check_access(server)
         if server.started_at:
             close_abandoned_runs(server.started_at)
         try:
             yield
         finally:
-            _finish_recording(server)
+            _finish_recording(server, task_runs)
 
 
 def close_abandoned_runs(before: datetime, deployment_ids: list[Any] | None = None) -> None:
@@ -96,7 +95,7 @@ def _check_access(server: Server) -> None:
         ) from None
 
 
-def _finish_recording(server: Server) -> None:
+def _finish_recording(server: Server, task_runs: list[Any]) -> None:
     """Logs and task runs travel in the background, and would be lost with the server."""
     import httpx
     from prefect.client.orchestration import get_client
@@ -104,18 +103,13 @@ def _finish_recording(server: Server) -> None:
     from prefect.exceptions import ObjectNotFound
     from prefect.logging.handlers import APILogWorker
 
-    from tasks.runtime.progress import latest_task_run
-
     EventsWorker.drain_all(timeout=RECORD_LIMIT_S)
     APILogWorker.drain_all(timeout=RECORD_LIMIT_S)
-    if not latest_task_run:
-        return
-    task_run_id = latest_task_run.pop()
     deadline = time.monotonic() + RECORD_LIMIT_S
     with suppress(httpx.HTTPError), get_client(sync_client=True) as client:
-        while server.home and time.monotonic() < deadline:
+        while server.home and task_runs and time.monotonic() < deadline:
             with suppress(ObjectNotFound):
-                state = client.read_task_run(task_run_id).state
+                state = client.read_task_run(task_runs[-1]).state  # they are recorded in order
                 if state and state.is_final():
                     return
             time.sleep(POLL_S)

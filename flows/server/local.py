@@ -16,7 +16,7 @@ from uuid import uuid4
 from flows.server.home import Home, is_loopback
 from pipeline_config.errors import Refusal
 
-START_LIMIT_S = 300
+START_LIMIT_S = 300  # our limits, some twenty times what an idle machine needs
 STOP_LIMIT_S = 60
 POLL_S = 0.1
 CREDENTIAL_VARIABLES = ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING")

@@ -20,6 +20,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from flows.server.home import Home, is_loopback
+from railreserve.caches import cache_folder
 
 POLL_S = 0.2
 DATABASE_VARIABLES = "PREFECT_(API|SERVER)_DATABASE_(CONNECTION_URL|DRIVER)"
@@ -89,14 +90,12 @@ def _create_database(database: Path) -> None:
     unfinished.touch()
     for part in database.parent.glob(f"{database.name}*"):
         part.unlink()
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
-    empty = cache / "railreserve" / f"empty-prefect-{version('prefect')}.db"
+    empty = cache_folder() / f"empty-prefect-{version('prefect')}.db"
     try:
         shutil.copyfile(empty, database)
     except OSError:
         asyncio.run(provide_database_interface().create_db())
         with suppress(OSError, sqlite3.Error):
-            empty.parent.mkdir(parents=True, exist_ok=True)
             draft = empty.with_suffix(f".{os.getpid()}")
             with closing(sqlite3.connect(database)) as connection:
                 connection.execute("VACUUM INTO ?", (str(draft),))

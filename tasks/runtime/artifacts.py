@@ -11,9 +11,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 import httpx
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
@@ -22,7 +19,7 @@ from data_lake import results
 from tasks.runtime.records import records
 from tasks.runtime.run import Run
 
-MOST_ROWS = 200
+MOST_ROWS = 200  # our choice; the UI does not page a table
 MARKUP = re.compile(r"[<*`\[\\&~@\n\r]|\b_|_\b|://|www\.|^(\s|[-+#>]|\d+[.)](\s|$))")
 
 log = logging.getLogger("railreserve")

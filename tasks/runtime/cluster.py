@@ -9,15 +9,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 import distributed
 from prefect_dask import DaskTaskRunner
 
 from pipeline_config.errors import Refusal
 
-CONNECT_LIMIT_S = 15.0
+CONNECT_LIMIT_S = 15.0  # these limits are our choice
 WORKER_LIMIT_S = 120.0
 LOOK_S = 5.0
 

@@ -1,15 +1,12 @@
-"""Keeps Prefect from making ~/.prefect, which it does on being imported. Import this before it."""
+"""Keeps Prefect from making ~/.prefect, which it does on being imported."""
 
-import atexit
 import os
-import shutil
 import sys
-import tempfile
 
-if not (
-    "prefect" in sys.modules
-    or "PREFECT_HOME" in os.environ
-    or os.path.isdir(os.path.expanduser("~/.prefect"))
-):
-    os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="railreserve-")
-    atexit.register(shutil.rmtree, os.environ["PREFECT_HOME"], ignore_errors=True)
+from railreserve.caches import cache_folder
+
+
+def lend_prefect_a_home() -> None:
+    """Call before Prefect's import. A home that the user has, with its profiles, is left to it."""
+    if "prefect" not in sys.modules and not os.path.isdir(os.path.expanduser("~/.prefect")):
+        os.environ.setdefault("PREFECT_HOME", str(cache_folder() / "prefect"))

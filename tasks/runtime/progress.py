@@ -1,6 +1,5 @@
 """How far a flow has got: a bar in the UI, and a line in the log for each stage."""
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -8,9 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 import httpx
 from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.context import TaskRunContext
@@ -18,9 +14,6 @@ from prefect.logging import get_run_logger
 
 FOR_THE_TERMINAL = {"for_the_terminal": True}
 """As `extra` of a log record, makes `railreserve run` print it too."""
-
-latest_task_run: deque[UUID] = deque(maxlen=1)
-"""The server records task runs in order, so once it has this one it has them all."""
 
 
 @dataclass
@@ -35,6 +28,17 @@ class _Bar:
 
 
 _bar: ContextVar[_Bar | None] = ContextVar("bar", default=None)
+_started: ContextVar[list[UUID]] = ContextVar("started")
+
+
+@contextmanager
+def task_runs_started() -> Iterator[list[UUID]]:
+    """Collects the id of each stage that starts within the block."""
+    token = _started.set([])
+    try:
+        yield _started.get()
+    finally:
+        _started.reset(token)
 
 
 @contextmanager
@@ -61,7 +65,7 @@ def expect_more(stages: int) -> None:
 def step(name: str) -> Iterator[None]:
     """One stage. Outside a flow it does nothing."""
     if context := TaskRunContext.get():
-        latest_task_run.append(context.task_run.id)
+        _started.get([]).append(context.task_run.id)
     if bar := _bar.get():
         get_run_logger().info("[%d/%d] %s", bar.done + 1, bar.stages, name, extra=FOR_THE_TERMINAL)
         bar.show(name)

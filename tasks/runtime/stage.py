@@ -6,9 +6,6 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-import tasks.runtime.prefect_home  # noqa: F401
-
-# isort: split
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 
@@ -19,7 +16,7 @@ from tasks.runtime.progress import step
 P = ParamSpec("P")
 R = TypeVar("R")
 
-RETRY_DELAYS_S = [2.0, 20.0]
+RETRY_DELAYS_S = [2.0, 20.0]  # our choice: a busy file, then a share or server that restarts
 PASSING_ERRNOS = (errno.EAGAIN, errno.EBUSY, errno.EINTR, errno.EIO, errno.ESTALE)
 WINDOWS_FILE_IN_USE = 32
 

@@ -1,7 +1,7 @@
 import httpx
 import pytest
 
-import tasks.runtime.prefect_home  # noqa: F401
+import tasks  # noqa: F401
 from railreserve.demo.orders import OFFERED_TRAINS
 from tests.support.serving import DEADLINE_S, change_settings, webhook
 
