@@ -13,7 +13,8 @@ class Rules:
 
     `priority` lists classes, highest first. A train gives way to one of a higher class that it
     would otherwise delay by more than `priority_tolerance_min`. `turnarounds` gives, for a
-    train, the next train of its vehicles and the least time between the two.
+    train, the next train of its vehicles and the least time between the two. The defaults are
+    our assumptions for a line with automatic block.
     """
 
     headway_min: float = 3

@@ -14,7 +14,7 @@ from railreserve.replay.propagation import propagate, random_days
 from railreserve.replay.rules import Rules
 from railreserve.timetable.calls import leg_min
 
-DAYS_A_BATCH = 125
+DAYS_A_BATCH = 125  # our choice: a thousand days give eight threads a batch each
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""How the railway has run since an annex was approved."""
