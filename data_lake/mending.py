@@ -5,16 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from data_lake.formats import read_standard
 from data_lake.reading import Reading
-from data_lake.reading.containers import allowance_for
-from data_lake.reading.frames import grid_of
-from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS, Vocabulary
-from data_lake.reading.source import RawRows, read_grids, source_of
+from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS
+from data_lake.reading.reader import read_source
 from pipeline_config.settings import Settings
 
 SHEET_MARK = "quarantine"
-# A larger file is looked at again only if its name still has the mark.
+# A larger file is looked at again only if its name still has the mark. Our assumption.
 RENAMED_SHEET_BYTES = 2**20
 
 
@@ -22,7 +19,7 @@ def mends(path: Path, reading: Reading, settings: Settings) -> dict[str, tuple[i
     """If the file is a quarantine sheet: by original file, the rows that are now sound."""
     if SHEET_MARK not in path.name.lower() and path.stat().st_size > RENAMED_SHEET_BYTES:
         return {}
-    text = _text(path, reading.kind, settings)
+    text = read_source(path, reading.kind, settings, [])[0]
     cells = dict(text.original)
     if not set(QUARANTINE_COLUMNS) <= set(cells):
         return {}
@@ -40,7 +37,7 @@ def rest_of_the_trains(path: Path, reading: Reading, settings: Settings) -> pd.D
 
     One row of a timetable cannot be read alone, so its sheet holds the whole train.
     """
-    text = _text(path, reading.kind, settings)
+    text = read_source(path, reading.kind, settings, [])[0]
     names = [text.columns[name].text() for name in ("train", "number") if name in text.columns]
     train, rows = names[0].fillna(names[-1]), pd.Series(text.rows)
     bad = rows.isin(reading.quarantined["source_row"])
@@ -55,16 +52,3 @@ def rest_of_the_trains(path: Path, reading: Reading, settings: Settings) -> pd.D
         elif (header := column.removesuffix(OWN_SUFFIX)) in cells:
             rest[column] = cells[header].text()[wanted]
     return rest
-
-
-def _text(path: Path, kind: str, settings: Settings) -> RawRows:
-    limits = settings.reading
-    allowance = allowance_for(path, limits)
-    standard = read_standard(
-        path, kind, max_unpacked_bytes=allowance.limit, max_depth=limits.max_depth
-    )
-    if standard is not None:
-        return source_of([grid_of(standard.table)], Vocabulary(kind), [])
-    vocabulary = Vocabulary(kind, limits.layouts)
-    grids = read_grids(path.read_bytes(), vocabulary, allowance, limits.encoding, [])
-    return source_of(grids, vocabulary, [])

@@ -30,6 +30,7 @@ class TrainClass(Group):
     """Its service braking on the level."""
 
 
+# The ranges of numbers are Ukrainian practice. Lengths, masses and rates are our assumptions.
 DEFAULT_CLASSES = (
     TrainClass(
         name="passenger",

@@ -7,6 +7,7 @@ By itself, 00:10 can tell neither its day nor the clock that its run started on.
 import numpy as np
 import pandas as pd
 
+from data_lake.formats.clock import clock
 from data_lake.reading.cells import Cells
 from data_lake.reading.fields import Fields
 from data_lake.reading.times import parse_moments
@@ -35,7 +36,4 @@ def leave_planned_near(
 
 
 def _hint(planned_s: float, east: float) -> str:
-    def clock(seconds: float) -> str:
-        return f"{int(seconds) // 3600:02}:{int(seconds) // 60 % 60:02}"
-
-    return f"{clock(max(planned_s, 0))} UTC{'-' if east < 0 else '+'}{clock(abs(east))}"
+    return f"{clock(max(planned_s, 0))[:-3]} UTC{'-' if east < 0 else '+'}{clock(abs(east))[:-3]}"

@@ -10,7 +10,7 @@ from data_lake.reading.ordering import RunRows, either, nearest, planned_instant
 from data_lake.reading.times import DAY_S
 from data_lake.reading.zones import Zone
 
-USUAL_DELAY_S = 6 * 3600
+USUAL_DELAY_S = 6 * 3600  # our assumption, as is the next
 EARLY_IS_RARER = 3
 """In the repeated hour, a minute early is taken to be as unlikely as this many minutes late."""
 

@@ -6,6 +6,7 @@ from data_lake.reading.fields import Fields
 from data_lake.reading.times import DAY_S
 from data_lake.reading.values import FLAG_WORDS
 
+# The three thresholds are our assumptions.
 FAR_S = 3 * 3600
 """A time this far from the one beside it is not likely to be 00:00 by chance."""
 LEAST_ZEROS = 3

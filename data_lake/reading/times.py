@@ -8,7 +8,8 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-DAY_S = 86_400
+from data_lake.formats.clock import DAY_S
+
 EPOCH = date(1970, 1, 1).toordinal()
 EXCEL_EPOCH_DAYS = 25_569
 MAX_CLOCK_HOURS = 24 * 15
