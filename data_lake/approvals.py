@@ -46,15 +46,20 @@ def approve(
     """Puts a version in force. Refuses one whose files have changed since it was published."""
     if last_day < first_day:
         raise Refusal(
-            f"{version.id} would be in force from {first_day} to {last_day}, which is backwards. "
-            "Give the dates with --from and --to."
+            "{version} would be in force from {first_day} to {last_day}, which is backwards. "
+            "Give the dates with --from and --to.",
+            version=version.id,
+            first_day=first_day,
+            last_day=last_day,
         )
     if not by.strip():
         raise Refusal("say who approves, with --by NAME")
     if damage := version.damage():
         raise Refusal(
-            f"{version.id} is not as it was published: {'; '.join(damage)}. "
-            "Restore the files, or run the cycle again and approve the new version."
+            "{version} is not as it was published: {damage}. "
+            "Restore the files, or run the cycle again and approve the new version.",
+            version=version.id,
+            damage="; ".join(damage),
         )
     now = datetime.now(UTC).replace(microsecond=0)
     approval = Approval(
@@ -73,13 +78,15 @@ def roll_back(
     """From `day` on, puts back the version that the one in force displaced."""
     found = covering(workspace, day, cycle)
     if not found:
-        raise Refusal(f"no version is in force on {day}. Give another day with --from.")
+        raise Refusal("no version is in force on {day}. Give another day with --from.", day=day)
     current = found[-1]
     earlier = found[: [approval.version for approval in found].index(current.version)]
     if not earlier:
         raise Refusal(
-            f"{current.version} is the first version approved for {day}, so there is none to go "
-            "back to. Put another in force with `railreserve approve VERSION`."
+            "{version} is the first version approved for {day}, so there is none to go "
+            "back to. Put another in force with `railreserve approve VERSION`.",
+            version=current.version,
+            day=day,
         )
     last_day = min(current.last_day, earlier[-1].last_day)
     version = find_version(workspace, earlier[-1].version)

@@ -13,6 +13,7 @@ from data_lake.atomic import file_sha256
 from data_lake.catalogue import Format, Source
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import ENGLISH, Words
 
 ANNEX_CYCLES = ("annual", "monthly")
 MANIFEST = "manifest.json"
@@ -34,6 +35,12 @@ class Manifest(Format):
     code_sha256: str
     previous: str | None
     """The version that its changes are counted from."""
+    baseline: dict[str, Any] | None = None
+    """Of an annex: the result of that name, which says what timetable it started from."""
+    approvals_seen: int | None = None
+    """How many approvals there were when it was made. A rebuild sees only those."""
+    rests_on: tuple[str, ...] = ()
+    """The versions that a rebuild reads, beside those that were approved."""
     results: str
     """Its folder under lake/results."""
     identity: str
@@ -42,14 +49,14 @@ class Manifest(Format):
     settings: dict[str, Any]
     outputs: dict[str, str]
 
-    def differences_from(self, old: "Manifest") -> list[str]:
+    def differences_from(self, old: "Manifest", words: Words = ENGLISH) -> list[str]:
         """What went into this version otherwise than into the old one, a line each."""
         files = [
             {s.place: s.sha256 for s in m.inputs if s.status == "accepted"} for m in (old, self)
         ]
-        words = {(True, True): "changed", (False, True): "is new", (True, False): "is gone"}
+        states = {(True, True): "changed", (False, True): "new", (True, False): "gone"}
         lines = [
-            f"{place} {words[place in files[0], place in files[1]]}"
+            words(f"versions.input_{states[place in files[0], place in files[1]]}", file=place)
             for place in sorted(files[0] | files[1])
             if files[0].get(place) != files[1].get(place)
         ]
@@ -84,10 +91,10 @@ class Version:
     def manifest(self) -> Manifest:
         return Manifest.load(self.folder / MANIFEST)
 
-    def damage(self) -> list[str]:
+    def damage(self, words: Words = ENGLISH) -> list[str]:
         """The files that are no longer as they were published."""
         return [
-            f"{name} {'has changed' if path.is_file() else 'is missing'}"
+            words("versions.file_changed" if path.is_file() else "versions.file_missing", file=name)
             for name, sha256 in self.manifest().outputs.items()
             if not (path := self.folder / name).is_file() or file_sha256(path) != sha256
         ]
@@ -111,7 +118,10 @@ def find_version(workspace: Workspace, name: str | None = None) -> Version:
     """
     versions = list_versions(workspace, () if name else ANNEX_CYCLES)
     if not versions:
-        raise Refusal(f"{workspace.root} has no published annex yet. Run `railreserve run annual`.")
+        raise Refusal(
+            "{folder} has no published annex yet. Run `railreserve run annual`.",
+            folder=workspace.root,
+        )
     if not name:
         return versions[-1]
     text = name.replace("\\", "/").strip("/")
@@ -124,9 +134,16 @@ def find_version(workspace: Workspace, name: str | None = None) -> Version:
         or version.folder in (Path(name).resolve(), workspace.root / text)
     ]
     if len(found) != 1:
-        cause = "more than one version is" if found else "no version is"
         choices = ", ".join(version.id for version in (found or versions)[-8:])
-        raise Refusal(f"{cause} named {name}. Name one like: {choices}")
+        if found:
+            raise Refusal(
+                "more than one version is named {name}. Name one like: {choices}",
+                name=name,
+                choices=choices,
+            )
+        raise Refusal(
+            "no version is named {name}. Name one like: {choices}", name=name, choices=choices
+        )
     return found[0]
 
 
@@ -167,6 +184,22 @@ def compare_annexes(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
     columns = [*key[:-1], "valid_from", "valid_to", "old_min", "new_min", "change_min", "what"]
     order = ["train", "season", "day_kind", "valid_from", "order"]
     return changes.sort_values(order, kind="stable")[columns].reset_index(drop=True)
+
+
+def changes_from_baseline(annex: pd.DataFrame, in_force: pd.DataFrame | None) -> pd.DataFrame:
+    """The reserves that an annex changes, and the rows that it has or lacks beside one in force.
+
+    Reserves are set against the baseline's own, not those printed in the annex in force: a
+    minimum that is estimated anew moves the printed reserve, and no time.
+    """
+    changed = annex[annex["change_min"].abs() > 0.005].assign(what="changed")
+    changed = changed.rename(
+        columns={"reserve_now_min": "old_min", "reserve_recommended_min": "new_min"}
+    )
+    others = compare_annexes(*((annex[:0], annex[:0]) if in_force is None else (in_force, annex)))
+    changes = pd.concat([changed[others.columns], others[others["what"] != "changed"]])
+    order = ["train", "season", "day_kind", "valid_from"]
+    return changes.sort_values(order, kind="stable", ignore_index=True)
 
 
 def _spans(annex: pd.DataFrame, key: list[str]) -> pd.DataFrame:

@@ -38,9 +38,11 @@ class Workspace:
         """Makes an empty workspace. Refuses a folder that already is one."""
         workspace = cls(root)
         if workspace.settings_path.exists():
-            raise Refusal(f"{root} is already a workspace. Edit its railreserve.toml instead.")
+            raise Refusal(
+                "{root} is already a workspace. Edit its railreserve.toml instead.", root=root
+            )
         if workspace.root.is_file():
-            raise Refusal(f"{root} is a file. Name a folder for the workspace.")
+            raise Refusal("{root} is a file. Name a folder for the workspace.", root=root)
         for folder in (*map(workspace.inbox, SCHEMAS), workspace.published):
             folder.mkdir(parents=True, exist_ok=True)
         if not workspace._format_path.exists():
@@ -54,8 +56,9 @@ class Workspace:
         workspace = cls(root)
         if not workspace.settings_path.is_file():
             raise Refusal(
-                f"{workspace.root} is not a workspace: it has no railreserve.toml. "
-                "Name one with -w, or make one with `railreserve init DIR`."
+                "{root} is not a workspace: it has no railreserve.toml. "
+                "Name one with -w, or make one with `railreserve init DIR`.",
+                root=workspace.root,
             )
         if not workspace._format_path.exists():
             Format().save(workspace._format_path)
@@ -98,6 +101,9 @@ class Workspace:
             log.warning("Waiting for another run in %s to end", self.root)
             lock.acquire()
         try:
+            # A lake of an earlier format is read as it is. Once we write, its release must stop.
+            if self._format_path.exists() and Format.load(self._format_path) != Format():
+                Format().save(self._format_path)
             yield
         finally:
             lock.release()

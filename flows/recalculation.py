@@ -1,19 +1,17 @@
 """Which published versions a change in the inbox has put out of date."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
 from data_lake.approvals import approvals
-from data_lake.catalogue import Source
 from data_lake.versions import ANNEX_CYCLES, list_versions
 from data_lake.workspace import Workspace
 from flows.dates import period_of, today
 from railreserve.calendar import Period
 from tasks.stages.orders import PRODUCTS
+from tasks.versions.staleness import ANNEX_INPUTS, ORDER_INPUTS, changed_baseline, contents
 
-ANNEX_INPUTS = ("timetable", "restrictions", "stations", "sections", "trains")
-ORDER_INPUTS = ("path_requests",)
+__all__ = ["ANNEX_INPUTS", "ORDER_INPUTS", "outdated_annexes", "unanswered_orders"]
 
 
 @dataclass(frozen=True)
@@ -27,20 +25,20 @@ class Outdated:
 
 
 def outdated_annexes(workspace: Workspace) -> list[Outdated]:
-    """The periods, running or to come, whose newest annex was made from other inputs.
+    """The periods, running or to come, whose newest annex was made from other inputs or baseline.
 
     A period also runs while one of its versions is approved. If there is no such period at all,
     it is the coming one of the cycle that last published, or else the coming year.
     """
     settings = workspace.settings()
     day = today(settings)
-    inputs = _contents(workspace.store.catalogue().sources)
+    inputs = contents(workspace.store.catalogue().sources, ANNEX_INPUTS).keys()
     manifests = [version.manifest() for version in list_versions(workspace, ANNEX_CYCLES)]
     newest = {f"{manifest.cycle}/{manifest.period}": manifest for manifest in manifests}
     approved = {a.version.rpartition("/")[0] for a in approvals(workspace) if a.last_day >= day}
     live = [m for name, m in newest.items() if m.last_day >= day or name in approved]
     if not live:
-        if inputs == (_contents(manifests[-1].inputs) if manifests else set()):
+        if inputs == contents(manifests[-1].inputs if manifests else (), ANNEX_INPUTS).keys():
             return []
         cycle = manifests[-1].cycle if manifests else "annual"
         return [Outdated(cycle, day, period_of(cycle, day, settings))]
@@ -52,24 +50,18 @@ def outdated_annexes(workspace: Workspace) -> list[Outdated]:
             m.max_extra_time_pct,
         )
         for m in sorted(live, key=lambda manifest: manifest.first_day)
-        if _contents(m.inputs) != inputs
+        if contents(m.inputs, ANNEX_INPUTS).keys() != inputs or changed_baseline(workspace, m)
     ]
 
 
 def unanswered_orders(workspace: Workspace) -> bool:
     """Whether a product's newest version, or the lack of one, is behind the lake's orders."""
-    inputs = _contents(workspace.store.catalogue().sources, ORDER_INPUTS)
+    inputs = contents(workspace.store.catalogue().sources, ORDER_INPUTS).keys()
     ordered = set(workspace.table("path_requests")["product"])
     for product in PRODUCTS:
         if versions := list_versions(workspace, (product,)):
-            if _contents(versions[-1].manifest().inputs, ORDER_INPUTS) != inputs:
+            if contents(versions[-1].manifest().inputs, ORDER_INPUTS).keys() != inputs:
                 return True
         elif product in ordered:
             return True
     return False
-
-
-def _contents(
-    sources: Iterable[Source], kinds: tuple[str, ...] = ANNEX_INPUTS
-) -> set[tuple[str, str]]:
-    return {(s.kind, s.sha256) for s in sources if s.kind in kinds and s.status == "accepted"}

@@ -19,7 +19,7 @@ from pipeline_config.reading import ReadingSettings
 from pipeline_config.reserves import Reserves
 from pipeline_config.signing import Signing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Settings(Group):

@@ -4,6 +4,8 @@ import argparse
 import shlex
 from pathlib import Path
 
+from flows.cli.arguments import words_of
+
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
@@ -33,10 +35,13 @@ def init(arguments: argparse.Namespace) -> None:
         Workspace.create(folder, checked_settings(values, "the command line"))
         write_templates(folder / "templates")
     except (PermissionError, NotADirectoryError, FileExistsError) as error:
-        raise Refusal(f"{error.filename}: {error.strerror}. Choose another folder.") from None
-    print(f"Made the workspace {folder}.")
+        raise Refusal(
+            "{path}: {cause}. Choose another folder.", path=error.filename, cause=error.strerror
+        ) from None
+    words = words_of(arguments)
+    print(words("init.made", folder=folder))
     if not arguments.timezone:
-        print(f"Its time zone is UTC. Set the railway's own in {folder / 'railreserve.toml'}.")
-    print(f"Copy delay logs into {folder / 'inbox' / 'delays'}, then:")
+        print(words("init.zone", settings=folder / "railreserve.toml"))
+    print(words("init.next", inbox=folder / "inbox" / "delays"))
     print(f"  railreserve run annual -w {shlex.quote(str(folder))}")
-    print(f"{folder / 'templates'} has the columns of each table.")
+    print(words("init.templates", folder=folder / "templates"))

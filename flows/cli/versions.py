@@ -11,7 +11,8 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.cli.arguments import VERSION_HELP, add_workspace, as_date
+from flows.cli.arguments import VERSION_HELP, add_workspace, as_date, words_of
+from pipeline_config.messages import Words
 
 if TYPE_CHECKING:
     from data_lake.approvals import Approval
@@ -99,28 +100,30 @@ def _who(arguments: argparse.Namespace) -> str:
         return ""
 
 
-def _terms(approval: Approval) -> str:
+def _terms(approval: Approval, words: Words) -> str:
+    days = {name: words.day(getattr(approval, name)) for name in ("first_day", "last_day")}
+    at = f"{words.day(approval.at)} {approval.at:%H:%M}"
     note = f" ({approval.note})" if approval.note else ""
-    return (
-        f"from {approval.first_day} to {approval.last_day}, "
-        f"approved by {approval.by} on {approval.at:%Y-%m-%d %H:%M} UTC{note}"
-    )
+    return words("versions.terms", **days, by=approval.by, at=at) + note
+
+
+def _say_in_force(approval: Approval, words: Words) -> None:
+    print(words("versions.in_force", version=approval.version, terms=_terms(approval, words)))
 
 
 def _approve(arguments: argparse.Namespace) -> None:
-    from data_lake.approvals import approve
     from data_lake.versions import find_version
+    from tasks.versions.approving import put_in_force
 
-    workspace = _open(arguments)
+    workspace, words = _open(arguments), words_of(arguments)
     version = find_version(workspace, arguments.version)
-    manifest, today = version.manifest(), _today(workspace)
-    last_day = arguments.to or manifest.last_day
-    # By default an approval does not rewrite what was in force on days gone by.
-    start = today if manifest.first_day <= today <= last_day else manifest.first_day
-    approval = approve(
-        workspace, version, _who(arguments), arguments.first_day or start, last_day, arguments.note
+    days = arguments.first_day, arguments.to
+    approval, warnings = put_in_force(
+        workspace, version, _who(arguments), *days, arguments.note, words
     )
-    print(f"{approval.version} is in force {_terms(approval)}")
+    _say_in_force(approval, words)
+    for warning in warnings:
+        print(words("versions.out_of_date", version=version.id, why=warning), file=sys.stderr)
 
 
 def _list(arguments: argparse.Namespace) -> None:
@@ -130,7 +133,7 @@ def _list(arguments: argparse.Namespace) -> None:
     workspace = _open(arguments)
     versions, register, today = list_versions(workspace), approvals(workspace), _today(workspace)
     current = {in_force(workspace, today, cycle) for cycle in {v.cycle for v in versions}}
-    records = []
+    records, words = [], words_of(arguments)
     for version in versions:
         manifest = version.manifest()
         own = [approval for approval in register if approval.version == version.id]
@@ -141,16 +144,17 @@ def _list(arguments: argparse.Namespace) -> None:
             | {"approvals": [approval.model_dump(mode="json") for approval in own]}
         )
         if not arguments.json:
-            state = (
-                "in force today" if version in current else "approved" if own else "not approved"
+            state = "in_force_today" if version in current else "approved" if own else "draft"
+            at = f"{words.day(manifest.published_at)} {manifest.published_at:%H:%M}"
+            print(
+                f"{version.id}  {words('versions.published', at=at)}  {words(f'versions.{state}')}"
             )
-            print(f"{version.id}  published {manifest.published_at:%Y-%m-%d %H:%M} UTC  {state}")
             for approval in own:
-                print(f"    {_terms(approval)}")
+                print(f"    {_terms(approval, words)}")
     if arguments.json:
         print(json.dumps(records, ensure_ascii=False))
     elif not versions:
-        print("Nothing is published yet.", file=sys.stderr)
+        print(words("versions.none"), file=sys.stderr)
 
 
 def _compare(arguments: argparse.Namespace) -> None:
@@ -164,17 +168,19 @@ def _compare(arguments: argparse.Namespace) -> None:
     old, new = (find_version(workspace, name) for name in (arguments.old, arguments.new))
     for version in (old, new):
         if version.cycle not in ANNEX_CYCLES:
-            raise Refusal(f"{version.id} holds paths, not an annex. Name annual or monthly ones.")
+            raise Refusal(
+                "{version} holds paths, not an annex. Name annual or monthly ones.",
+                version=version.id,
+            )
     annexes = [
         published_run(workspace.root, version.id).read(results.ANNEX) for version in (old, new)
     ]
     changes = compare_annexes(*annexes)
     sys.stdout.write(csv_text(changes))
-    counts = ", ".join(
-        f"{(changes['what'] == what).sum()} {what}" for what in ("changed", "added", "removed")
-    )
-    print(f"Reserves from {old.id} to {new.id}: {counts}.", file=sys.stderr)
-    for line in new.manifest().differences_from(old.manifest()):
+    counts = {what: (changes["what"] == what).sum() for what in ("changed", "added", "removed")}
+    words = words_of(arguments)
+    print(words("versions.compared", old=old.id, new=new.id, **counts), file=sys.stderr)
+    for line in new.manifest().differences_from(old.manifest(), words):
         print(f"  {line}", file=sys.stderr)
 
 
@@ -184,12 +190,20 @@ def _in_force(arguments: argparse.Namespace) -> None:
     workspace = _open(arguments)
     day = arguments.day or _today(workspace)
     found = covering(workspace, day, arguments.orders or "annual")
+    words = words_of(arguments)
     if arguments.json:
         print(found[-1].model_dump_json() if found else "null")
     elif found:
-        print(f"{found[-1].version} is in force on {day}: {_terms(found[-1])}")
+        print(
+            words(
+                "versions.in_force_on",
+                version=found[-1].version,
+                day=words.day(day),
+                terms=_terms(found[-1], words),
+            )
+        )
     else:
-        print(f"No version is in force on {day}.")
+        print(words("versions.none_in_force", day=words.day(day)))
 
 
 def _rollback(arguments: argparse.Namespace) -> None:
@@ -202,7 +216,7 @@ def _rollback(arguments: argparse.Namespace) -> None:
         day = own[-1].first_day
     day = arguments.first_day or day
     approval = roll_back(workspace, day, _who(arguments), arguments.note, cycle)
-    print(f"{approval.version} is in force {_terms(approval)}")
+    _say_in_force(approval, words_of(arguments))
 
 
 def _verify(arguments: argparse.Namespace) -> int:
@@ -213,11 +227,13 @@ def _verify(arguments: argparse.Namespace) -> int:
     versions = [find_version(workspace, name)] if name else list_versions(workspace)
     inputs = {v: [s for s in v.manifest().inputs if s.status == "accepted"] for v in versions}
     intact = {s: workspace.store.has_raw(s) for s in set().union(*inputs.values())}
-    whole = True
+    whole, words = True, words_of(arguments)
     for version in versions:
-        lost = [f"the raw copy of {s.place} is damaged" for s in inputs[version] if not intact[s]]
-        damage = [*version.damage(), *lost]
-        print(f"{version.id}: {'; '.join(damage) or 'whole'}")
+        lost = [
+            words("versions.raw_damaged", file=s.place) for s in inputs[version] if not intact[s]
+        ]
+        damage = [*version.damage(words), *lost]
+        print(f"{version.id}: {'; '.join(damage) or words('versions.whole')}")
         whole = whole and not damage
     return 0 if whole else 2
 
@@ -236,12 +252,18 @@ def _rebuild(arguments: argparse.Namespace) -> int:
     target = arguments.to or workspace.root / "rebuilt" / name
     rebuilt = rebuild(workspace, path, _stages(manifest.cycle), target.resolve())
     print(rebuilt.folder)
+    words = words_of(arguments)
     if not rebuilt.different:
-        print(f"Every file is the same as in {manifest.version}, byte for byte.", file=sys.stderr)
+        print(words("versions.rebuilt_same", version=manifest.version), file=sys.stderr)
         return 0
-    print(f"These differ from {manifest.version}: {', '.join(rebuilt.different)}", file=sys.stderr)
+    print(
+        words(
+            "versions.rebuilt_differs", version=manifest.version, files=", ".join(rebuilt.different)
+        ),
+        file=sys.stderr,
+    )
     if manifest.code_sha256 != code_sha256():
-        print(f"Other code published it (release {manifest.code_version}).", file=sys.stderr)
+        print(words("versions.other_code", release=manifest.code_version), file=sys.stderr)
     return 1 if any(name.endswith(".csv") for name in rebuilt.different) else 0
 
 

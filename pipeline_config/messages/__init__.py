@@ -2,6 +2,7 @@
 
 from pipeline_config.messages.words import Words
 
-__all__ = ["LANGUAGES", "Words"]
+__all__ = ["ENGLISH", "LANGUAGES", "Words"]
 
+ENGLISH = Words("en")
 LANGUAGES = ("en", "uk")

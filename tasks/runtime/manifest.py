@@ -8,12 +8,13 @@ from hashlib import sha256
 from importlib.resources import files
 from pathlib import Path
 
-from data_lake.approvals import in_force
 from data_lake.atomic import digest, file_sha256, whole
 from data_lake.catalogue import Catalogue
+from data_lake.results.baseline import BASELINE
 from data_lake.store import SNAPSHOT
-from data_lake.versions import MANIFEST, Manifest, Version, list_versions
+from data_lake.versions import ANNEX_CYCLES, MANIFEST, Manifest, Version
 from railreserve import __version__
+from tasks.runtime.in_force import starting_annex
 from tasks.runtime.run import Run
 
 PACKAGES = ("flows", "tasks", "data_lake", "pipeline_config", "railreserve")
@@ -49,17 +50,13 @@ def publish_version(run: Run, render: Callable[[Path, Version], None]) -> Path:
 def previous_version(run: Run) -> Version | None:
     """The version that this run's changes are counted from.
 
-    It is the one in force when the period starts, or else today, or else the cycle's newest.
+    For an annex it is the one that the baseline was taken from. For ordered paths it is the
+    product's newest, which carries on all the earlier ones.
     """
-    if run.rebuilds:
-        previous = Manifest.load(run.rebuilds).previous
-        return next((v for v in list_versions(run.workspace) if v.id == previous), None)
-    for day in (max(run.period.first_day, run.as_of), run.as_of):
-        if version := in_force(run.workspace, day, run.cycle):
-            return version
-    versions = list_versions(run.workspace, (run.cycle,))
-    same_period = [version for version in versions if version.period == run.period.name]
-    return (same_period or versions)[-1] if versions else None
+    if run.cycle not in ANNEX_CYCLES:
+        return next(reversed(run.published((run.cycle,))), None)
+    name, _ = starting_annex(run.approvals(), run.period, run.as_of)
+    return next((each for each in run.published() if each.id == name), None)
 
 
 def render_into(
@@ -111,6 +108,13 @@ def _identity(run: Run) -> str:
 
 def _manifest(run: Run, version: Version, identity: str, outputs: dict[str, str]) -> Manifest:
     previous = previous_version(run)
+    baseline = run.read_json(BASELINE) if run.has(BASELINE) else {}
+    newest_paths = {v.cycle: v.id for v in run.published() if v.cycle not in ANNEX_CYCLES}
+    rests_on = {
+        *baseline.get("adopted", ()),
+        *newest_paths.values(),
+        *([previous.id] if previous else ()),
+    }
     return Manifest(
         version=version.id,
         published_at=datetime.now(UTC),
@@ -124,6 +128,9 @@ def _manifest(run: Run, version: Version, identity: str, outputs: dict[str, str]
         code_version=__version__,
         code_sha256=code_sha256(),
         previous=previous.id if previous else None,
+        baseline=baseline if baseline and run.cycle in ANNEX_CYCLES else None,
+        approvals_seen=len(run.approvals()),
+        rests_on=tuple(sorted(rests_on)),
         results=run.folder.name,
         identity=identity,
         inputs=Catalogue.load(run.snapshot).sources,

@@ -36,7 +36,7 @@ def rebuild(
     behind the version were lost and its CSV files come out the same, they are restored.
     """
     if target.exists():
-        raise Refusal(f"{target} exists already. Name a new folder with --to.")
+        raise Refusal("{target} exists already. Name a new folder with --to.", target=target)
     manifest, store = Manifest.load(manifest_path), workspace.store
     with workspace.lock():
         folder = new_results_folder(workspace, "rebuild")
@@ -50,7 +50,11 @@ def rebuild(
         )
         if summary.unreadable:
             causes = [f"{name}: {cause}" for name, cause in summary.unreadable.items()]
-            raise Refusal("\n".join([f"{manifest.version} cannot be rebuilt.", *causes]))
+            raise Refusal(
+                "{version} cannot be rebuilt.\n{causes}",
+                version=manifest.version,
+                causes="\n".join(causes),
+            )
         pin(run, validated(store, Catalogue(sources=sources), run.settings))
         for stage in stages:
             stage(run)

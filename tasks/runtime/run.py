@@ -13,12 +13,13 @@ import pandas as pd
 from pydantic import ValidationError
 
 from data_lake import results
+from data_lake.approvals import Approval, approvals
 from data_lake.atomic import UNFINISHED, remove, whole, write_json
 from data_lake.catalogue import Catalogue
 from data_lake.quality import faults_table, lake_notes, quality_table, refuse_bad_files
 from data_lake.results.declaration import Document, Result, Table
 from data_lake.store import SNAPSHOT
-from data_lake.versions import Manifest, find_version, list_versions
+from data_lake.versions import Manifest, Version, find_version, list_versions
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
@@ -43,6 +44,10 @@ class Run:
     """The lake's catalogue as it was when the run opened, cut to the run's days."""
     rebuilds: Path | None = None
     """The manifest of the version that this run makes again, if it does."""
+    approvals_seen: int | None = None
+    """How many approvals there were when it first ran. Format 1 kept no count."""
+    published_at: datetime | None = None
+    """When its version was published, if it was."""
     _shared: SimpleNamespace = field(
         default_factory=SimpleNamespace, init=False, repr=False, compare=False
     )
@@ -52,6 +57,18 @@ class Run:
         if not hasattr(self._shared, name):
             setattr(self._shared, name, make())
         return getattr(self._shared, name)
+
+    def approvals(self) -> tuple[Approval, ...]:
+        """The approvals as the run first saw them, oldest first."""
+        register, then = approvals(self.workspace), self.published_at
+        if self.approvals_seen is None and then:
+            return tuple(approval for approval in register if approval.at <= then)
+        return register[: self.approvals_seen]
+
+    def published(self, cycles: tuple[str, ...] = ()) -> list[Version]:
+        """The versions of these cycles, or of all, that were published before this run's."""
+        versions, then = list_versions(self.workspace, cycles), self.published_at
+        return [each for each in versions if not then or each.manifest().published_at < then]
 
     def input(self, kind: str, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """A table of the lake, empty if absent. Files that arrive later do not change it."""
@@ -108,12 +125,24 @@ def open_run(
         }
         max_extra_time_pct = defaults.get(cycle, 0)
     if not 0 <= max_extra_time_pct <= 100:
-        raise Refusal(f"the extra time must be from 0 to 100 per cent, not {max_extra_time_pct}")
+        raise Refusal(
+            "the extra time must be from 0 to 100 per cent, not {pct}", pct=max_extra_time_pct
+        )
     with workspace.lock():
         _forget_old_runs(workspace)
         folder = new_results_folder(workspace, cycle)
         cap_pct = float(max_extra_time_pct)
-        run = Run(workspace, settings, cycle, as_of, period, cap_pct, folder, folder / SNAPSHOT)
+        run = Run(
+            workspace,
+            settings,
+            cycle,
+            as_of,
+            period,
+            cap_pct,
+            folder,
+            folder / SNAPSHOT,
+            approvals_seen=len(approvals(workspace)),
+        )
         pin(run, workspace.store.catalogue())
     return run
 
@@ -125,8 +154,10 @@ def published_run(workspace_dir: Path | str, version: str | None = None) -> Run:
     run = run_of(manifest, workspace, workspace.store.results / manifest.results)
     if not run.snapshot.exists():
         raise Refusal(
-            f"the results behind {manifest.version} are gone from {run.folder}. "
-            f"`railreserve versions rebuild {manifest.version}` makes them again."
+            "the results behind {version} are gone from {folder}. "
+            "`railreserve versions rebuild {version}` makes them again.",
+            version=manifest.version,
+            folder=run.folder,
         )
     return run
 
@@ -137,8 +168,10 @@ def run_of(manifest: Manifest, workspace: Workspace, folder: Path) -> Run:
         settings = Settings.model_validate(manifest.settings)
     except ValidationError as error:
         raise Refusal(
-            f"this release cannot use the settings of {manifest.version}, which release "
-            f"{manifest.code_version} published: {error.errors()[0]['msg']}"
+            "this release cannot use the settings of {version}, which release {release} published: {cause}",
+            version=manifest.version,
+            release=manifest.code_version,
+            cause=error.errors()[0]["msg"],
         ) from None
     period = Period(manifest.period, manifest.first_day, manifest.last_day)
     return Run(
@@ -150,6 +183,8 @@ def run_of(manifest: Manifest, workspace: Workspace, folder: Path) -> Run:
         manifest.max_extra_time_pct,
         folder,
         folder / SNAPSHOT,
+        approvals_seen=manifest.approvals_seen,
+        published_at=manifest.published_at,
     )
 
 
@@ -161,7 +196,7 @@ def new_results_folder(workspace: Workspace, cycle: str) -> Path:
 def pin(run: Run, catalogue: Catalogue) -> None:
     """Fixes the run's inputs, and records their quality."""
     refuse_bad_files(catalogue)
-    days = _history(run, catalogue)
+    days = _history(run, catalogue) or [run.as_of]
     catalogue.between(days[0], days[-1]).but(inbox={}).save(run.snapshot)
     store = run.workspace.store
     run.write(results.QUALITY, quality_table(store, catalogue))
@@ -170,16 +205,28 @@ def pin(run: Run, catalogue: Catalogue) -> None:
 
 
 def _history(run: Run, catalogue: Catalogue) -> list[date]:
-    """The last days of data before `as_of`, as many as the cycle learns from."""
+    """The last days of data before `as_of`, as many as the cycle learns from.
+
+    A timetable with no log at all will do, as for a new line, but a log that failed is refused.
+    """
     held = catalogue.service_dates()
     if not held:
         unread = [s.message for s in catalogue.sources if s.kind == "delays" and s.message]
-        advice = f"Put a delay log into {run.workspace.inbox('delays')}."
-        raise Refusal("\n".join([f"the lake has no usable delay rows. {advice}", *unread]))
+        if catalogue.accepted("timetable") and not unread:
+            return []
+        raise Refusal(
+            "the lake has no usable delay rows. Put a delay log into {inbox}.{causes}",
+            inbox=run.workspace.inbox("delays"),
+            causes="".join(f"\n{cause}" for cause in unread),
+        )
     if held[0] >= run.as_of:
         raise Refusal(
-            f"the lake has no delays before {run.as_of}: they run from {held[0]} to {held[-1]}. "
-            f"Give a later --as-of, such as {held[-1] + timedelta(days=1)}."
+            "the lake has no delays before {as_of}: they run from {first} to {last}. "
+            "Give a later --as-of, such as {later}.",
+            as_of=run.as_of,
+            first=held[0],
+            last=held[-1],
+            later=held[-1] + timedelta(days=1),
         )
     cycles = run.settings.cycles
     count = cycles.monthly_history_days if run.cycle == "monthly" else cycles.annual_history_days
