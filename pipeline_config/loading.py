@@ -24,6 +24,9 @@ def checked_settings(values: Mapping[str, Any], source: str) -> Settings:
     known, fallback = (*settings.class_names, *FALLBACK_WORDS), settings.reading.fallback_class
     if fallback not in known:
         raise Refusal(
-            f"{source}: reading.fallback_class = {fallback!r}: write one of {', '.join(known)}"
+            "{source}: reading.fallback_class = {fallback!r}: write one of {known}",
+            source=source,
+            fallback=fallback,
+            known=", ".join(known),
         )
     return settings

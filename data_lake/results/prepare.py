@@ -1,5 +1,6 @@
 """The railway as the run sees it: given where it can be, else inferred."""
 
+from data_lake.results.baseline import BASELINE_COLUMNS
 from data_lake.results.declaration import (
     CLASS,
     DATES,
@@ -89,7 +90,7 @@ TIMETABLE = Table(
     run=whole("The path's number, from 0"),
     given=flag("It comes from a timetable file"),
     minimum_source=text("given, log or norm"),
-    spent_min=number("How much later than the reference it is at this call", formerly=0.0),
+    **BASELINE_COLUMNS,
     norm_min=number("The leg's reserve by the norm"),
 )
 SECTION_RESERVES = Table(

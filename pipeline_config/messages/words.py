@@ -55,10 +55,10 @@ class Words:
     def error(self, error: BaseException) -> str:
         """The message of a `Refusal` or an `InputError`, with any that is among its values."""
         template, values = getattr(error, "template", ""), getattr(error, "values", {})
-        if template not in vocabulary(self.language):
-            return str(error)
+        if not values:
+            return vocabulary(self.language).get(template, (str(error),))[0]
         inner = {n: self.error(v) for n, v in values.items() if isinstance(v, BaseException)}
-        return self(template, **values | inner)
+        return vocabulary(self.language).get(template, (template,))[0].format(**values | inner)
 
     def under(self, *groups: str) -> dict[str, str]:
         """The unfilled texts of whole groups, for a page's scripts."""

@@ -8,7 +8,8 @@ import pandas as pd
 
 from data_lake import results
 from data_lake.results.baseline import BASELINE, BASELINE_PLACINGS
-from data_lake.versions import ANNEX_CYCLES, Version
+from data_lake.store import SNAPSHOT
+from data_lake.versions import ANNEX_CYCLES, MANIFEST, Manifest, Version
 from railreserve.annex.restricted import in_force, leg_totals
 from railreserve.baseline import Baseline, Proposal, not_adopted, settle_baseline
 from railreserve.baseline.proposals import proposal_calls, variant_offsets
@@ -19,6 +20,7 @@ from tasks.runtime.dates import change_day
 from tasks.runtime.in_force import starting_annex
 from tasks.runtime.planning import network_of
 from tasks.runtime.run import Run, published_run
+from tasks.versions.published_times import published_timetable
 
 MOST_NAMED = 10
 RECENT_DAYS = 14  # of the log: enough to see every weekly train once
@@ -34,7 +36,7 @@ def baseline_of(run: Run, own: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     versions = _relevant(run, name) if for_annex else []
     proposals = [each for version in versions if (each := _proposal(run, version, name))]
     laid = next((each for each in proposals if each.version == name), None)
-    if laid:
+    if laid and _has_results(run, laid.version):
         laid = _for_the_period(run, laid, carried_on)
     baseline = settle_baseline(own, proposals, laid)
     behind = _not_adopted(run, baseline, log) if laid else []
@@ -59,7 +61,7 @@ def baseline_of(run: Run, own: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
 
 
 def _relevant(run: Run, starting: str | None) -> list[Version]:
-    """The versions whose times the railway may be running: this year's, and last year's approved."""
+    """The versions whose times the railway may run: this year's, and last year's approved."""
     year = timetable_year(run.period.first_day, change_day(run.settings))
     approved = {
         each.version
@@ -77,21 +79,33 @@ def _relevant(run: Run, starting: str | None) -> list[Version]:
 def _proposal(run: Run, version: Version, starting: str | None) -> Proposal | None:
     """None for a version whose tables are gone, unless the run cannot do without it."""
     manifest = version.manifest()
-    if version.id != starting and not (run.workspace.store.results / manifest.results).exists():
+    if _has_results(run, version.id):
+        proposed = _proposed(published_run(run.workspace.root, version.id))
+    elif version.id == starting:
+        proposed = published_timetable(version)
+    else:
         return None
-    source = published_run(run.workspace.root, version.id)
-    proposed = source.read(results.PROPOSED_TIMETABLE)
-    if not source.has(BASELINE) and source.has(results.RECOMMENDATION):
-        # Format 1 kept the times before restrictions, from which its allowances follow.
-        before = source.read(results.RECOMMENDATION)["shift_min"]
-        proposed["allowance_min"] = proposed["shift_min"] - before
-        proposed["allowed_loss_min"] = proposed["restriction_loss_min"]
     years = (
         timetable_year(day, change_day(run.settings))
         for day in (manifest.first_day, run.period.first_day)
     )
     approved = any(each.version == version.id for each in run.approvals())
     return Proposal(version.id, proposal_calls(proposed), approved, len(set(years)) == 1)
+
+
+def _has_results(run: Run, version: str) -> bool:
+    name = Manifest.load(run.workspace.published / version / MANIFEST).results
+    return (run.workspace.store.results / name / SNAPSHOT).exists()
+
+
+def _proposed(source: Run) -> pd.DataFrame:
+    proposed = source.read(results.PROPOSED_TIMETABLE)
+    if not source.has(BASELINE) and source.has(results.RECOMMENDATION):
+        # Format 1 kept the times before restrictions, from which its allowances follow.
+        before = source.read(results.RECOMMENDATION)["shift_min"]
+        proposed["allowance_min"] = proposed["shift_min"] - before
+        proposed["allowed_loss_min"] = proposed["restriction_loss_min"]
+    return proposed
 
 
 def _for_the_period(run: Run, annex: Proposal, carried_on: bool) -> Proposal:

@@ -168,7 +168,8 @@ def run_of(manifest: Manifest, workspace: Workspace, folder: Path) -> Run:
         settings = Settings.model_validate(manifest.settings)
     except ValidationError as error:
         raise Refusal(
-            "this release cannot use the settings of {version}, which release {release} published: {cause}",
+            "this release cannot use the settings of {version}, which release "
+            "{release} published: {cause}",
             version=manifest.version,
             release=manifest.code_version,
             cause=error.errors()[0]["msg"],
