@@ -53,8 +53,9 @@ def write_demo(
     folder = Path(folder)
     if folder.exists() and not is_demo(folder) and (folder.is_file() or any(folder.iterdir())):
         raise Refusal(
-            f"{folder} is not a demo and is not empty, so it was left alone. "
-            "Name a new folder: railreserve demo DIR"
+            "{folder} is not a demo and is not empty, so it was left alone. "
+            "Name a new folder: railreserve demo DIR",
+            folder=folder,
         )
     tables = demo_tables(today or date.today(), days, seed)
     folder.mkdir(parents=True, exist_ok=True)

@@ -91,7 +91,7 @@ def test_only_a_change_makes_a_new_version_and_old_ones_stay(workspace):
     assert second.name == "v2" and contents(first) == files
     (second / "annex.csv").write_text("edited by hand")
     third = short_cycle(workspace)
-    assert (third / "title.txt").read_text().endswith("v3 after annual/2026-2027/v2")
+    assert (third / "title.txt").read_text().endswith("v3 after None"), "a draft is no baseline"
     approve(workspace, find_version(workspace, "v1"), "me", YEAR.first_day, YEAR.last_day)
     workspace.settings_path.write_text("seed = 2")
     assert (short_cycle(workspace) / "title.txt").read_text().endswith("after annual/2026-2027/v1")

@@ -14,6 +14,7 @@ from flows.cli import versions
 from flows.cli.main import main
 from railreserve.calendar import Period
 from tasks.runtime.run import published_run
+from tasks.versions import approving
 from tests.support.lake import (
     contents,
     drop,
@@ -41,6 +42,7 @@ def three_versions(tmp_path_factory):
 def workspace(three_versions, tmp_path, monkeypatch):
     """A copy, which also shows that a workspace can be moved. Today is 10 June 2026."""
     monkeypatch.setattr(versions, "_today", lambda workspace: date(2026, 6, 10))
+    monkeypatch.setattr(approving, "today", lambda settings: date(2026, 6, 10))
     monkeypatch.setattr(versions, "_stages", lambda cycle: (mean_delays, publish_annex))
     return Workspace(shutil.copytree(three_versions, tmp_path / "moved"))
 
