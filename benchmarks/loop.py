@@ -36,7 +36,7 @@ def measure() -> Iterator[dict]:
             days = [date(2019, month, 20) for month in range(4, 12)]
             months = [changed_pct(workspace.root, "monthly", day) for day in days]
         yield {
-            "work": f"{LONDON.name}, May to December, {'under an' if annual else 'with no'} annual annex",
+            "work": f"{LONDON.name}, May to December, {'an' if annual else 'no'} annual annex",
             "target": f"the median month changes at most {MOST_PCT}% of legs",
             "measured": f"{median(months):.1f}%; by month {', '.join(f'{m:.1f}' for m in months)}",
             "met": median(months) <= MOST_PCT,
