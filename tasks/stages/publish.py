@@ -6,7 +6,7 @@ import pandas as pd
 
 from data_lake import results
 from data_lake.atomic import file_sha256
-from data_lake.versions import MANIFEST, Version, compare_annexes
+from data_lake.versions import MANIFEST, Version, changes_from_baseline
 from tasks.publish.annex_pdf import annex_pdf
 from tasks.publish.aside import aside
 from tasks.publish.cards import cards_pdf, write_cards_json
@@ -55,8 +55,7 @@ def add_results(run: Run) -> None:
         old = published_annex(run, previous) if previous else None
         if previous and old is None:
             run.note("previous_annex_lost", version=previous.id)
-        pair = (annex.head(0), annex.head(0)) if old is None else (old, annex)
-        run.write(results.CHANGES, compare_annexes(*pair))
+        run.write(results.CHANGES, changes_from_baseline(annex, old))
 
 
 def published_annex(run: Run, version: Version) -> pd.DataFrame | None:
