@@ -7,6 +7,7 @@ from data_lake.catalogue import Source
 from data_lake.versions import ANNEX_CYCLES, Manifest, Version, list_versions
 from data_lake.workspace import Workspace
 from pipeline_config.messages import Words
+from pipeline_config.reserves import Reserves
 from railreserve.calendar import Period
 from tasks.runtime.in_force import starting_annex
 
@@ -53,6 +54,10 @@ def why_out_of_date(
     if baselines := changed_baseline(workspace, manifest):
         old, new = (name or words("stale.own") for name in baselines)
         reasons.append(words("stale.baseline", was=old, now=new))
+    chosen = workspace.settings().reserves.model_dump(mode="json")
+    earlier = Reserves.model_validate(manifest.settings["reserves"]).model_dump(mode="json")
+    if version.cycle in ANNEX_CYCLES and (keys := [k for k in chosen if chosen[k] != earlier[k]]):
+        reasons.append(words("stale.settings", keys=", ".join(f"reserves.{key}" for key in keys)))
     newest = [v for v in list_versions(workspace, (version.cycle,)) if v.period == version.period][
         -1
     ]
