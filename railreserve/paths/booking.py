@@ -14,7 +14,7 @@ from railreserve.paths.railway import Railway
 from railreserve.paths.routing import link_minimums, restriction_losses_min, routes
 from railreserve.paths.traffic import Occupation, path_traffic
 
-ROUNDING_MIN = 0.02
+ROUNDING_MIN = 0.02  # a call's loss and reserve are each kept to a hundredth
 
 
 def book_orders(
@@ -61,6 +61,18 @@ def book_orders(
         if booking.path and (old is None or booking.path != old.path):
             held[name] = path_traffic(name, booking.path, railway.graph)
     return sorted(bookings.values(), key=lambda booking: (booking.received_at, booking.order.order))
+
+
+def concerns(bookings: Sequence[Booking], last_day: date) -> dict[str, list[str]]:
+    """The orders that a reader should know more of, by cause. `last_day` ends the timetable."""
+    accepted = [booking for booking in bookings if booking.path]
+    found = {
+        "undated": [b for b in bookings if b.order.ordered_at is None],
+        "need_attention": [b for b in accepted if b.reason],
+        "no_history": [b for b in accepted if b.promise and b.promise.basis == "norm"],
+        "past_timetable": [b for b in accepted if b.order.departure.date() > last_day],
+    }
+    return {cause: [b.order.order for b in those] for cause, those in found.items() if those}
 
 
 def _terms(order: Order) -> Order:

@@ -8,7 +8,7 @@ from railreserve.norms import Norm
 from railreserve.paths.deadlines import Deadlines
 from railreserve.paths.penalty import Penalty
 
-STEP_MIN = 0.5
+STEP_MIN = 0.5  # working timetables are written in half minutes
 
 
 @dataclass(frozen=True)

@@ -17,11 +17,11 @@ from railreserve.paths.model import Order, PathRules, Stock
 from railreserve.paths.risk import SectionLosses
 from railreserve.paths.traffic import Occupation, Plan, combined
 
-MARGIN_MIN = 60
+MARGIN_MIN = 60  # longer than any headway or interval
 MOST_LIGHTNESS = 2.0
-"""However light, a train accelerates at most this many times as fast as its class."""
+"""We assume that no train accelerates more than this many times as fast as its class."""
 WAITING_DWELL_MIN = 2
-"""Where its tracks are not given, a station at which some train stands this long has two."""
+"""Unless told, we assume two tracks at a station where some train stands this long."""
 STATION_FACTS = ["tracks", "useful_length_m", "crossing_interval_min", "arrival_interval_min"]
 
 
@@ -105,3 +105,17 @@ class Railway:
             parts.append(self.plan.on(day, rules.timezone, like=day - 7 * weeks_past * DAY))
             parts += [plan.on(day, rules.timezone) for plan in self.other_plans(day)]
         return combined(parts)
+
+
+def offered_paths(
+    timetable: pd.DataFrame,
+    train_class: str,
+    which: str,
+    used: Collection[str],
+    named: Collection[str],
+) -> set[str]:
+    """The paths that orders may take: the `named`, and the class's unused, all or none."""
+    paths = timetable.drop_duplicates("train")
+    in_use, listed = (paths[["train", "number"]].isin([*n]).any(axis=1) for n in (used, named))
+    spare = {"unused": ~in_use, "all": True, "none": False}[which]
+    return set(paths["train"][((paths["train_class"] == train_class) & spare) | listed])

@@ -14,7 +14,7 @@ from railreserve.paths.railway import Railway
 from railreserve.restrictions import leg_losses
 from railreserve.restrictions.physics import KMH_PER_MS
 
-MOST_ROUTES, LONGEST_DETOUR = 3, 1.5
+MOST_ROUTES, LONGEST_DETOUR = 3, 1.5  # our assumption of what a customer would still take
 ODD_LINK_FACTOR = 100
 """A link that only the odd run has used is a last resort."""
 

@@ -9,7 +9,7 @@ from railreserve.paths.deadlines import RRMP
 from railreserve.paths.model import STEP_MIN, Order, PathRules
 from railreserve.paths.risk import Draws, delays_min
 
-PLACING_DRAWS, PLACING_STEPS = 4000, 40
+PLACING_DRAWS, PLACING_STEPS = 4000, 40  # our choice, for speed: the promise uses every draw
 
 
 def buffer_min(late_min: np.ndarray, order: Order, rules: PathRules) -> float:

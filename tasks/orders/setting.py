@@ -8,14 +8,16 @@ from data_lake import results
 from pipeline_config.classes import DEFAULT_CLASSES
 from railreserve.calendar import ChangeDay
 from railreserve.norms import Norm
-from railreserve.paths import Deadlines, Order, PathRules, Penalty, Railway, Stock
+from railreserve.paths import Booking, Deadlines, Order, PathRules, Penalty, Railway, Stock
+from railreserve.paths.railway import offered_paths
 from tasks.orders.published import plans_in_force
 from tasks.runtime.planning import network_of
 from tasks.runtime.run import Run
 
 
-def read_orders(run: Run) -> list[Order]:
-    orders = []
+def standing_orders(run: Run, earlier: list[Booking]) -> dict[str, Order]:
+    """While some orders cannot be read, an accepted one that is missing may be among them."""
+    orders = {}
     for row in run.input("path_requests")[[f.name for f in fields(Order)]].to_dict("records"):
         given = {
             name: value.to_pydatetime() if isinstance(value, pd.Timestamp) else value
@@ -23,8 +25,13 @@ def read_orders(run: Run) -> list[Order]:
             if pd.notna(value)
         }
         via = tuple(filter(None, given.pop("via", "").split("|")))
-        orders.append(Order(**given, via=via))
-    return orders
+        orders[row["order"]] = Order(**given, via=via)
+    files = run.read(results.QUALITY).query("kind == 'path_requests'")
+    unread = files[(files["quarantined"] > 0) | (files["status"] == "unreadable")]
+    if unread.empty:
+        return orders
+    run.note("orders_unread", files=", ".join(unread["source_file"]))
+    return {booking.order.order: booking.order for booking in earlier if booking.path} | orders
 
 
 def rules_of(run: Run) -> PathRules:
@@ -58,27 +65,18 @@ def _names(dataclass: type) -> set[str]:
 
 def railway_of(run: Run) -> Railway:
     network = network_of(run)
-    timetable, traversals = run.read(results.TIMETABLE), run.read(results.TRAVERSALS)
+    timetable, terms = run.read(results.TIMETABLE), run.settings.orders
+    used = {*run.input("delays", ["train"])["train"].unique(), *run.input("trains")["train"]}
     return Railway(
         network,
         timetable,
         trains=pd.concat([run.read(results.TRAINS), run.input("trains")]).drop_duplicates("train"),
         stations=run.input("stations"),
         restrictions=run.input("restrictions"),
-        traversals=traversals,
+        traversals=run.read(results.TRAVERSALS),
         section_reserves=run.read(results.SECTION_RESERVES),
-        offered=_offered(run, timetable),
+        offered=offered_paths(
+            timetable, terms.train_class, terms.offered_paths, used, terms.offered_trains
+        ),
         other_plans=plans_in_force(run, network),
     )
-
-
-def _offered(run: Run, timetable: pd.DataFrame) -> set[str]:
-    terms, paths = run.settings.orders, timetable.drop_duplicates("train")
-    used = {*run.input("delays", ["train"])["train"].unique(), *run.input("trains")["train"]}
-
-    def among(names: set[str]) -> pd.Series:
-        return paths["train"].isin(names) | paths["number"].isin(names)
-
-    spare = {"unused": ~among(used), "all": True, "none": False}[terms.offered_paths]
-    offered = ((paths["train_class"] == terms.train_class) & spare) | among({*terms.offered_trains})
-    return set(paths["train"][offered])

@@ -27,7 +27,7 @@ from tasks.what_if.days import Day, late_departures
 from tasks.what_if.naming import known_section, known_station, new_restriction
 from tasks.what_if.times import Times
 
-MOVED_MIN = 1e-4
+MOVED_MIN = 1e-4  # less is rounding
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from railreserve.timetable.calls import (
 )
 from tasks.what_if.times import Times
 
-LATE_MIN = 0.005
+LATE_MIN = 0.005  # less prints as 0.00
 
 
 def late_departures(
