@@ -8,7 +8,7 @@ from data_lake.versions import ANNEX_CYCLES, list_versions
 from data_lake.workspace import Workspace
 from flows.dates import period_of, today
 from railreserve.calendar import Period
-from tasks.stages.orders import PRODUCTS
+from tasks.orders.published import PRODUCTS
 from tasks.versions.staleness import ANNEX_INPUTS, ORDER_INPUTS, changed_baseline, contents
 
 __all__ = ["ANNEX_INPUTS", "ORDER_INPUTS", "outdated_annexes", "unanswered_orders"]

@@ -10,13 +10,32 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from railreserve.calendar import Period
 from railreserve.network import Network, lay_on_links
 from railreserve.network.laying import passage_times
-from railreserve.paths.clock import DAY_MIN, to_minute
-from railreserve.paths.model import PathCall
+from railreserve.paths.clock import DAY_MIN, to_local, to_minute
+from railreserve.paths.model import Booking, PathCall
 from railreserve.timetable.calls import is_first
 
 CALENDAR = ["days", "valid_from", "valid_to", "extra_dates", "except_dates"]
+ORDERED_CALLS = {
+    "run": "int64",
+    "train": "str",
+    "number": "str",
+    "train_class": "str",
+    "sequence": "int64",
+    "station": "str",
+    "stops": "bool",
+    "planned_arrival_min": "float64",
+    "planned_departure_min": "float64",
+    "minimum_min": "float64",
+    "joined": "str",
+    "days": "str",
+    "valid_from": "datetime64[ms]",
+    "valid_to": "datetime64[ms]",
+    "extra_dates": "str",
+    "except_dates": "str",
+}
 
 
 @dataclass(frozen=True)
@@ -123,6 +142,37 @@ def path_traffic(order: str, path: tuple[PathCall, ...], graph: nx.DiGraph) -> O
         pd.DataFrame(passages, columns=["link", "start_min", "end_min"]).assign(**who),
         pd.DataFrame(stands, columns=["station", "start_min", "end_min"]).assign(**who),
     )
+
+
+def ordered_calls(bookings: Iterable[Booking], period: Period, zone: str) -> pd.DataFrame:
+    """The accepted paths that touch a period, as a calls frame in which each runs on one date.
+
+    `train` is the product and the order's id. `joined` is the timetabled path that a leg takes.
+    """
+    rows = []
+    for run, booking in enumerate(each for each in bookings if each.path):
+        order, path = booking.order, booking.path
+        start, end = to_local(path[0].departure_min, zone), to_local(path[-1].arrival_min, zone)
+        if start.date() > period.last_day or end.date() < period.first_day:
+            continue
+        midnight_min = path[0].departure_min - (60 * start.hour + start.minute + start.second / 60)
+        name = f"{order.product} {order.order}"
+        whole = {
+            "run": run,
+            "train": name,
+            "number": order.train or name,
+            "train_class": booking.stock and booking.stock.train_class,
+            "days": "".join("01"[weekday == start.weekday()] for weekday in range(7)),
+            "valid_from": start.date(),
+            "valid_to": start.date(),
+        }
+        for sequence, call in enumerate(path):
+            times = {
+                "planned_arrival_min": call.arrival_min - midnight_min,
+                "planned_departure_min": call.departure_min - midnight_min,
+            }
+            rows.append(vars(call) | whole | times | {"sequence": sequence})
+    return pd.DataFrame(rows, columns=list(ORDERED_CALLS)).astype(ORDERED_CALLS)
 
 
 def layable(calls: pd.DataFrame, network: Network) -> pd.DataFrame:

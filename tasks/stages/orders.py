@@ -14,13 +14,11 @@ from tasks.runtime.manifest import publish_version
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
 
-PRODUCTS = ("rrmp", "private-locomotive")
-
 
 @stage("place orders")
 def place_orders(run: Run) -> None:
     """Writes `bookings`, and from them the tables `orders`, `paths` and `order_reserves`."""
-    earlier = [booking for product in PRODUCTS for booking in last_bookings(run, product)]
+    earlier = last_bookings(run)
     orders = standing_orders(run, earlier)
     own = [order for order in orders.values() if order.product == run.cycle]
     foreign = {name for name, order in orders.items() if order.product != run.cycle}

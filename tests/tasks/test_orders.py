@@ -12,6 +12,7 @@ from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
 from railreserve.calendar import coming_period
+from tasks.orders.published import accepted_paths
 from tasks.runtime.manifest import publish_version
 from tasks.runtime.rebuild import rebuild
 from tasks.runtime.run import open_run
@@ -166,3 +167,11 @@ def test_lost_bookings_stop_the_run(workspace):
     (find_version(workspace, "rrmp").folder / "bookings.json").unlink()
     with pytest.raises(Refusal, match="paths already given out are unknown"):
         answer(workspace)
+
+
+def test_an_annex_sees_the_paths_given_out_for_its_period(first, workspace):
+    calls = accepted_paths(prepared(workspace, "monthly"))
+    assert calls["station"].tolist() == ["A", "B", END]
+    assert (calls["planned_departure_min"][0], calls["days"][0]) == (8 * 60, "1000000")
+    assert {*calls["valid_from"], *calls["valid_to"]} == {pd.Timestamp("2027-03-15")}
+    assert accepted_paths(prepared(workspace, "monthly", date(2027, 3, 20))).empty
