@@ -1,12 +1,14 @@
 """The SIR delay model and the game."""
 
 import re
-from typing import Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
 from pipeline_config.errors import Refusal
 from pipeline_config.group import Group
+
+Beta = tuple[tuple[Annotated[float, Field(ge=0, le=1)], ...], ...]
 
 
 def beta_of(text: str, class_count: int) -> list[list[float]]:
@@ -30,10 +32,23 @@ def beta_of(text: str, class_count: int) -> list[list[float]]:
 class Model(Group):
     """The SIR delay model and the game."""
 
+    method: Literal["replay", "published", "both"] = "replay"
+    """replay places the reserves train by train. published sets them by section and class, by the
+    game alone, and the report shows replay beside it. both keeps replay's annex, and shows the
+    published method beside it. With no delay log, the method is always the published one."""
     form: Literal["extended", "published"] = "extended"
     """extended fits recovery, new delay and spread. published fits only the spread."""
     search: Literal["least_squares", "evolution"] = "least_squares"
     """least_squares, or evolution: the published search on percentage error, which is slow."""
+    beta: Beta = ()
+    """The published form's spread of delay, per train and hour: a row for each class that spreads
+    it, a column for each that catches it. Without it, it is calibrated."""
+    single_track_beta: Beta = ()
+    """The same for single and mixed track, if it differs. The sections table's beta wins."""
+    injected_delay_min: float = Field(25.17, gt=0, le=1440)
+    """With no log, beta is calibrated by delaying one train this much, as the paper does."""
+    entering_late_pct: float = Field(12, gt=0, lt=100)
+    """With no log, the trains that enter each section late. The paper's polygon has 9 of 77."""
     least_days: int = Field(3, ge=1)
     """With fewer days to learn from, no model is fitted."""
     least_runs: int = Field(20, ge=1)
@@ -50,6 +65,8 @@ class Model(Group):
     """Past the knee, another minute puts less than this share of a class's trains on time."""
     transit: Literal["shares", "published"] = "shares"
     """Late trains pass on by the shares that really run on, or by the published ratio."""
+    readiness: Literal["all", "published"] = "all"
+    """N in N / (N + late trains) is all trains or, as published, those that enter on time."""
     bayes_weights: Literal["trains", "equal"] = "trains"
     """Bayes's criterion weighs sections by their trains, or equally."""
     pessimism: float = Field(0.5, ge=0, le=1)
@@ -60,3 +77,8 @@ class Model(Group):
     """A section has drifted when its late trains differ from its model by this much..."""
     drift_sigmas: float = Field(3, ge=0)
     """...and by this many standard errors."""
+
+    def as_published(self) -> Self:
+        """With every choice that the papers make otherwise than we do."""
+        keys = dict.fromkeys(("form", "transit", "readiness"), "published")
+        return self.model_copy(update=keys | {"bayes_weights": "equal"})

@@ -33,7 +33,7 @@ MODELS = Table(
     days=whole("Days fitted on"),
     pooled=flag("It has its track type's model"),
     beta=nested("The rate of spread from each class to this one"),
-    form=text("The setting model.form"),
+    form=text("extended or published"),
 )
 SWEEPS = Table(
     "sweeps",
@@ -61,3 +61,7 @@ FIT = Table(
     enough_days=flag("The tests could be made"),
 )
 FIT_SUMMARY = Document("fit_summary", __name__, "The errors over all sections", **_ERRORS)
+BESIDE_MODELS = Table(
+    "beside_models", __name__, "Those of the method shown beside, if any", **MODELS.columns
+)
+BESIDE_SWEEPS = Table("beside_sweeps", __name__, "That method's sweeps", **SWEEPS.columns)

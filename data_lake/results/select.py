@@ -14,7 +14,9 @@ GAME = Table(
     votes=whole("Criteria that it wins"),
     chosen=flag("It wins the game"),
     wins=text("Those criteria"),
+    eligible=flag("It may win; the user's own strategies play even if not", formerly=True),
 )
+BESIDE_GAME = Table("beside_game", __name__, "That of the method shown beside", **GAME.columns)
 CHOICE = Document(
     "choice",
     __name__,
@@ -22,4 +24,6 @@ CHOICE = Document(
     strategy=text("Its name"),
     kind=text("Its kind"),
     reason=text("Why"),
+    method=text("replay or published", optional=True),
+    beside=text("The strategy that the other method chose, if it ran", optional=True),
 )

@@ -23,3 +23,17 @@ CURVES = Table(
     infected=number("Trains late"),
     recovered=number("Trains that caught up"),
 )
+BESIDE_READINESS = Table(
+    "beside_readiness", __name__, "The payoffs of the method shown beside", **READINESS.columns
+)
+KNOCK_ON = Table(
+    "knock_on",
+    __name__,
+    "Who suffers when one more train enters a section late",
+    source_section=text("The section that it enters"),
+    source_class=text("Its class"),
+    section=SECTION,
+    train_class=CLASS,
+    late_trains=number("The further trains that leave this section late"),
+    other_trains=number("Of them, those that are not the train itself"),
+)

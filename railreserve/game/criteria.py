@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,20 +12,28 @@ from railreserve.errors import InputError
 TIE = 1e-9
 
 
+class GameTerms(NamedTuple):
+    """The columns' weights, which add up to 1; each column's best payoff; Hurwicz's pessimism."""
+
+    weights: np.ndarray
+    best: np.ndarray
+    y: float
+
+
 @dataclass(frozen=True)
 class Criterion:
-    """Scores each row of a payoff matrix, given the columns' weights and Hurwicz's pessimism."""
+    """Scores each row of a payoff matrix."""
 
-    score: Callable[[np.ndarray, np.ndarray, float], np.ndarray]
+    score: Callable[[np.ndarray, GameTerms], np.ndarray]
     larger_wins: bool = True
 
 
 CRITERIA = {
-    "wald": Criterion(lambda payoff, _, __: payoff.min(axis=1)),
-    "bayes": Criterion(lambda payoff, weights, _: (payoff * weights).sum(axis=1)),
-    "savage": Criterion(lambda payoff, _, __: (payoff.max(axis=0) - payoff).max(axis=1), False),
+    "wald": Criterion(lambda payoff, _: payoff.min(axis=1)),
+    "bayes": Criterion(lambda payoff, terms: (payoff * terms.weights).sum(axis=1)),
+    "savage": Criterion(lambda payoff, terms: (terms.best - payoff).max(axis=1), False),
     "hurwicz": Criterion(
-        lambda payoff, _, y: y * payoff.min(axis=1) + (1 - y) * payoff.max(axis=1)
+        lambda payoff, terms: terms.y * payoff.min(axis=1) + (1 - terms.y) * payoff.max(axis=1)
     ),
 }
 
@@ -38,11 +47,17 @@ class Game:
     chosen: int
 
 
-def play(payoff: ArrayLike, weights: ArrayLike | None = None, pessimism: float = 0.5) -> Game:
+def play(
+    payoff: ArrayLike,
+    weights: ArrayLike | None = None,
+    pessimism: float = 0.5,
+    eligible: ArrayLike | None = None,
+) -> Game:
     """Judges strategies (rows) by their readiness on the sections (columns).
 
     A criterion votes for every strategy that ties for its best score. The most votes win, and
-    the earlier row wins a tied vote. `weights` are Bayes's, equal by default.
+    the earlier row wins a tied vote. `weights` are Bayes's, equal by default. A row that is not
+    `eligible` is scored, but gets no vote and changes no other row's score.
     """
     matrix = np.asarray(payoff, float)
     if matrix.ndim != 2 or not matrix.size or not np.isfinite(matrix).all():
@@ -52,10 +67,12 @@ def play(payoff: ArrayLike, weights: ArrayLike | None = None, pessimism: float =
         raise InputError("give each section a weight, none negative and not all zero")
     if not 0 <= pessimism <= 1:
         raise InputError("pessimism must be between 0 and 1")
+    may_win = np.ones(len(matrix), bool) if eligible is None else np.asarray(eligible, bool)
+    terms = GameTerms(weight / weight.sum(), matrix[may_win].max(axis=0), pessimism)
     scores, best = {}, {}
     for name, criterion in CRITERIA.items():
-        scores[name] = criterion.score(matrix, weight / weight.sum(), pessimism)
+        scores[name] = criterion.score(matrix, terms)
         merit = scores[name] if criterion.larger_wins else -scores[name]
-        best[name] = merit >= merit.max() - TIE
+        best[name] = may_win & (merit >= merit[may_win].max() - TIE)
     wins = [tuple(name for name in CRITERIA if best[name][row]) for row in range(len(matrix))]
     return Game(scores, wins, int(np.argmax([len(won) for won in wins])))

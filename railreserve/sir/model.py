@@ -134,6 +134,10 @@ def _fastest_per_h(trains: np.ndarray, table: np.ndarray) -> float:
 
 
 def readiness(trains: ArrayLike, late_trains: ArrayLike) -> np.ndarray:
-    """N / (N + ΣI) over the classes: 1 with no train late or no train at all, ½ with all late."""
+    """N / (N + ΣI) over the classes: 1 with no train late or no train at all, ½ with all late.
+
+    The published payoffs take as N only the trains that enter on time.
+    """
     total = np.sum(trains, axis=-1, dtype=float)
-    return np.divide(total, total + np.sum(late_trains, -1), np.ones_like(total), where=total > 0)
+    with_late = total + np.sum(late_trains, -1)
+    return np.divide(total, with_late, np.ones_like(with_late), where=with_late > 0)

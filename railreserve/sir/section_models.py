@@ -14,6 +14,8 @@ from railreserve.sir.transit import share_of
 
 # Our choice: half minutes around today's reserve, and wider steps as the curve flattens.
 SWEEP_CHANGES_MIN = np.array([-2, -1, -0.5, 0, 0.5, 1, 2, 3, 4, 6, 9, 12])
+# The published form's γ is the reserve's own, so its sweep has fixed steps, up to the paper's 18.
+SWEEP_RESERVES_MIN = np.array([0, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 15, 18])
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,13 +58,15 @@ class SectionModels:
             pooled=self.models.pooled[:, None],
         ).assign(beta=rates.beta.mT.reshape(-1, len(self.classes)).tolist(), form=form)
 
-    def sweeps(self, today_min: np.ndarray, gain_pct: float) -> pd.DataFrame:
+    def sweeps(self, form: str, today_min: np.ndarray, gain_pct: float) -> pd.DataFrame:
         """The `sweeps` table. Past a knee, a minute puts under `gain_pct` of a class on time."""
-        late = sweep(self.trains, self.late_in, self.models, SWEEP_CHANGES_MIN)
+        today, fixed = today_min[..., None], form == "published"
+        reserve_min = SWEEP_RESERVES_MIN + 0 * today if fixed else today + SWEEP_CHANGES_MIN
+        changes_min = np.moveaxis(reserve_min - today, -1, 0)
+        late = sweep(self.trains, self.late_in, self.models, changes_min)
         late_trains = late.sum(axis=-1).transpose(2, 0, 1)
-        reserve_min = today_min[..., None] + SWEEP_CHANGES_MIN
         place = knee(reserve_min, late_trains, self.trains * gain_pct / 100)
-        at_knee = np.arange(len(SWEEP_CHANGES_MIN)) == place[..., None]
+        at_knee = np.arange(len(changes_min)) == place[..., None]
         table = self.rows(reserve_min=reserve_min, late_trains=late_trains, knee=at_knee)
         shown = (reserve_min >= 0) & (self.trains[..., None] > 0)
         return table[shown.ravel()].reset_index(drop=True)

@@ -12,11 +12,13 @@ def sweep(
 ) -> np.ndarray:
     """The trains that leave late as one class's reserve changes and the others keep theirs.
 
+    `changes_min` is a list or, along its first axis, a change for each section and class.
     The axes are: varied class, change, the sections' own if any, and class of the late trains.
     """
     shape = models.rates.gamma_per_h.shape
-    changes = np.eye(shape[-1])[:, None, :] * np.asarray(changes_min, float)[:, None]
-    changes = changes.reshape(*changes.shape[:2], *[1] * (len(shape) - 1), shape[-1])
+    steps = np.asarray(changes_min, float)
+    steps = steps.reshape(*steps.shape, *[1] * (len(shape) + 1 - steps.ndim))
+    changes = [steps * varied for varied in np.eye(shape[-1])]
     return np.stack([solve(trains, late_in, models.with_reserve(c)).infected for c in changes])
 
 

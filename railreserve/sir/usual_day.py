@@ -25,9 +25,9 @@ class UsualDay:
 
     @classmethod
     def of(
-        cls, fitted: SectionModels, passed: pd.DataFrame, sections: pd.DataFrame, transit: str
+        cls, fitted: SectionModels, counted: sir.Transits, sections: pd.DataFrame, transit: str
     ) -> "UsualDay":
-        """From the traversals that were `passed`, under the `transit` rule: shares or published.
+        """From the `counted` shares, under the `transit` rule: shares or published.
 
         Primary are the late trains that enter a section beyond those handed to it. If fewer enter
         late than are handed on, the stop between has absorbed them, and the shares shrink.
@@ -35,10 +35,9 @@ class UsualDay:
         network = sections.set_index("section").loc[list(fitted.sections)]
         ends = list(zip(network["from_station"], network["to_station"], strict=True))
         late_out = sir.solve(fitted.trains, fitted.late_in, fitted.models.rates).infected
-        transits = sir.counted_transits(passed, fitted.sections, fitted.classes)
-        handed = transits.handed_on(late_out)
+        handed = counted.handed_on(late_out)
         absorbed = share_of((handed - fitted.late_in).clip(0), handed)
-        transits = transits._replace(share=transits.share * (1 - absorbed[transits.fed]))
+        transits = counted._replace(share=counted.share * (1 - absorbed[counted.fed]))
         primary = (fitted.late_in - handed).clip(0)
         sources = set(network.loc[primary.any(axis=1), "from_station"])
         if transit == "published":
@@ -51,13 +50,16 @@ class UsualDay:
         day = self.fitted.trains, self.primary, rates, self.transits, self.order
         return sir.spread(*day, settle=self.settle)
 
-    def payoffs(self, changes: pd.DataFrame) -> pd.DataFrame:
-        """Each section's readiness after one strategy's `change_min` by section and class."""
+    def payoffs(self, changes: pd.DataFrame, reading: str) -> pd.DataFrame:
+        """Each section's readiness after one strategy's `change_min` by section and class.
+
+        The `reading` of N is all trains, or as published those that enter on time.
+        """
         fitted = self.fitted
         change_min = by_section_and_class(changes, "change_min", fitted.sections, fitted.classes)
-        late = self.under(fitted.models.with_reserve(change_min)).state.infected
+        late_in, (_, late, _) = self.under(fitted.models.with_reserve(change_min))
         return pd.DataFrame({"section": fitted.sections}).assign(
-            readiness=sir.readiness(fitted.trains, late),
+            readiness=sir.readiness(fitted.trains - late_in * (reading == "published"), late),
             late_trains=late.sum(axis=1),
             trains=fitted.trains.sum(axis=1),
         )

@@ -46,7 +46,9 @@ def traversals(days):
 def prepared(root, roles=ROLES, **model):
     period = Period("2027", date(2027, 1, 1), date(2027, 12, 31))
     folder, settings = root / "results", Settings(model=Model(**model))
-    run = Run(Workspace(root), settings, "annual", date(2026, 6, 1), period, 3, folder, folder)
+    snapshot = folder / "snapshot.json"
+    run = Run(Workspace(root), settings, "annual", date(2026, 6, 1), period, 3, folder, snapshot)
+    run.workspace.store.catalogue().save(snapshot)
     days = pd.date_range("2026-01-01", periods=len(roles), unit="ms")
     plant(run, results.DAYS, pd.DataFrame({"service_date": days, "role": roles}))
     plant(run, results.TRAVERSALS, traversals(days))
@@ -129,6 +131,8 @@ def test_reserve_on_one_section_reaches_only_those_that_it_feeds(tmp_path, trans
         "strategy": "allocation-3",
         "kind": "allocation",
         "reason": "game",
+        "method": "replay",
+        "beside": None,
     }
 
 
@@ -203,6 +207,8 @@ def test_one_night_gives_empty_tables_and_says_why(decided, tmp_path):
         "strategy": "flat",
         "kind": "flat",
         "reason": "too_few_days",
+        "method": "replay",
+        "beside": None,
     }
     assert "Days to learn from: 1" in Words("en").note(run.notes()[0])
 
