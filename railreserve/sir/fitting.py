@@ -7,7 +7,7 @@ import numpy as np
 
 from railreserve.sir import kernels
 from railreserve.sir.kernels import BETA, GAMMA, LAMBDA
-from railreserve.sir.model import DAY_H
+from railreserve.sir.model import DAY_H, solve_apart
 
 TRAINS, LATE_IN, LATE_OUT, RECOVERED, LATE_WEIGHT, RECOVERED_WEIGHT = range(6)
 LEAST_SEARCHED_RATE = 1e-6
@@ -50,10 +50,18 @@ def fit_batch(problems: list[Problem]) -> list[np.ndarray]:
 
 def least_squares(problem: Problem) -> np.ndarray:
     """The rates within bounds that minimise the weighted squares plus the pull of the prior."""
-    rates = np.clip(problem.prior, problem.lower, problem.upper)
-    kernels.least_squares(
-        problem.days, problem.prior, problem.pull, problem.lower, problem.upper, DAY_H, rates
+    rates = np.ascontiguousarray(np.clip(problem.prior, problem.lower, problem.upper))
+    held = np.stack([problem.prior, problem.pull, problem.lower, problem.upper], axis=-1)
+    size, count = rates.size, 2 * len(problem.days) * rates.shape[1]
+    room = (
+        *np.empty((2, count)),
+        np.empty((size, count)),
+        *np.empty((2, size, size + 1)),
+        np.empty(size, np.int64),
+        np.empty(size),
+        kernels.work_for(rates.shape[1]),
     )
+    kernels.least_squares(problem.days, held.reshape(size, 4), DAY_H, rates, rates.ravel(), *room)
     return rates
 
 
@@ -78,14 +86,14 @@ def evolve(days: np.ndarray, lower: np.ndarray, upper: np.ndarray, seed: int) ->
     if not counts.any() or not free.any():
         return rates
     scale = np.divide(1, counts, np.zeros_like(counts), where=counts > 0) / np.count_nonzero(counts)
-    unweighted = days.copy()
-    unweighted[:, LATE_WEIGHT:] = 1
-    residuals = np.empty(counts.size)
+    trains, late_in = days[:, TRAINS].copy(), days[:, LATE_IN].copy()
+    table, hours = np.repeat(rates[None], len(days), axis=0), np.array([DAY_H])
 
     def percentage_error(logarithms: np.ndarray) -> float:
-        rates[free] = np.exp(logarithms)
-        kernels.misfit(unweighted, rates, DAY_H, residuals)
-        return float(np.sum(np.abs(residuals.reshape(counts.shape).cumsum(axis=-1)) * scale))
+        table[:, free] = np.exp(logarithms)
+        solved = solve_apart(trains, late_in, table, hours)[:, 0]
+        modelled = np.stack([solved[:, kernels.LATE], trains - solved[:, kernels.ON_TIME]], axis=-1)
+        return float(np.sum(np.abs(modelled - counts) * scale))
 
     bounds = [(np.log(LEAST_SEARCHED_RATE), np.log(most)) for most in upper[free]]
     found = differential_evolution(percentage_error, bounds, rng=seed, atol=1e-4, polish=False)

@@ -1,8 +1,11 @@
 """The compiled inner loops. They share one file as numba's cache watches only a kernel's own.
 
 `rates` is a table of one column a class: γ, then λ, then a row of β for each source class.
-`state` has the rows S and I. R is what remains of the trains.
+`work` begins with the rows S and I. R is what remains of the trains.
 """
+
+import math
+from typing import Any
 
 import numpy as np
 from numba import njit
@@ -13,75 +16,61 @@ SPENT = 1e-9  # trains: with fewer left on time, a class's force no longer limit
 FIT_STRIDE = 0.4
 NUDGE = 1e-7  # per hour, for finite differences
 MAX_ITERATIONS = 60
+ON_TIME, LATE, TRIAL_S, TRIAL_I, SUM_S, SUM_I, FORCE = range(WORK_ROWS := 7)
+
+# Kernels allocate nothing and count no references, which halves the time to compile them.
+_LEAN: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_kernel = njit(cache=True, nogil=True, **_LEAN)
+_inner = register_jitable(**_LEAN)
 
 
-@register_jitable(inline="always")
-def _advance(
-    state: np.ndarray, rates: np.ndarray, hours: float, stride: float, work: np.ndarray
-) -> None:
+def work_for(classes: int) -> np.ndarray:
+    """The room that a kernel solves in."""
+    return np.empty((WORK_ROWS, classes))
+
+
+@_inner
+def _advance(work: np.ndarray, rates: np.ndarray, hours: float, stride: float) -> None:
     """Fourth-order Runge–Kutta in place. Each step is `stride` over the fastest present rate."""
-    classes = state.shape[1]
-    trial_s, trial_i, sum_s, sum_i, force = 0, 1, 2, 3, 4
+    classes = work.shape[1]
     step = 0.0
     while hours > 0:
         for r in range(classes):
-            if state[0, r] < SPENT:
-                state[0, r] = 0.0
-            work[trial_s, r], work[trial_i, r] = state[0, r], state[1, r]
-            work[sum_s, r] = work[sum_i, r] = 0.0
+            if work[ON_TIME, r] < SPENT:
+                work[ON_TIME, r] = 0.0
+            work[TRIAL_S, r], work[TRIAL_I, r] = work[ON_TIME, r], work[LATE, r]
+            work[SUM_S, r] = work[SUM_I, r] = 0.0
         for stage in range(4):
             for r in range(classes):
                 total = rates[LAMBDA, r]
                 for source in range(classes):
-                    total += rates[BETA + source, r] * work[trial_i, source]
-                work[force, r] = total
+                    total += rates[BETA + source, r] * work[TRIAL_I, source]
+                work[FORCE, r] = total
             if stage == 0:
                 fastest = stride / hours
                 for r in range(classes):
-                    rate = rates[GAMMA, r] + (work[force, r] if state[0, r] > 0 else 0.0)
+                    rate = rates[GAMMA, r] + (work[FORCE, r] if work[ON_TIME, r] > 0 else 0.0)
                     for source in range(classes):
-                        rate += rates[BETA + source, r] * state[0, r]
-                    fastest = max(fastest, rate)
+                        rate += rates[BETA + source, r] * work[ON_TIME, r]
+                    fastest = rate if rate > fastest else fastest
                 step = stride / fastest if fastest > stride / hours else hours
             ahead = step if stage == 2 else step / 2
-            weight = step / 3 if stage in (1, 2) else step / 6
+            weight = step / 3 if 0 < stage < 3 else step / 6
             for r in range(classes):
-                falling_late = work[force, r] * work[trial_s, r]
-                growth = falling_late - rates[GAMMA, r] * work[trial_i, r]
-                work[sum_s, r] -= weight * falling_late
-                work[sum_i, r] += weight * growth
-                work[trial_s, r] = state[0, r] - ahead * falling_late
-                work[trial_i, r] = state[1, r] + ahead * growth
+                falling_late = work[FORCE, r] * work[TRIAL_S, r]
+                growth = falling_late - rates[GAMMA, r] * work[TRIAL_I, r]
+                work[SUM_S, r] -= weight * falling_late
+                work[SUM_I, r] += weight * growth
+                work[TRIAL_S, r] = work[ON_TIME, r] - ahead * falling_late
+                work[TRIAL_I, r] = work[LATE, r] + ahead * growth
         for r in range(classes):
-            state[0, r] += work[sum_s, r]
-            state[1, r] += work[sum_i, r]
+            work[ON_TIME, r] += work[SUM_S, r]
+            work[LATE, r] += work[SUM_I, r]
         hours -= step
 
 
-@njit(cache=True, nogil=True)
+@_kernel
 def solve_many(
-    trains: np.ndarray, delayed: np.ndarray, rates: np.ndarray, hours: np.ndarray, out: np.ndarray
-) -> None:
-    """Fills out[case, hour] with the state at each of the rising `hours`."""
-    cases, classes = trains.shape
-    state, work = np.empty((2, classes)), np.empty((5, classes))
-    for case in range(cases):
-        most = 1.0
-        for r in range(classes):
-            state[0, r], state[1, r] = trains[case, r] - delayed[case, r], delayed[case, r]
-            most = max(most, trains[case, r])
-        # The error grows with the trains and with the fourth power of the stride.
-        stride = 0.6 / np.sqrt(np.sqrt(most))
-        now = 0.0
-        for point in range(len(hours)):
-            _advance(state, rates[case], hours[point] - now, stride, work)
-            now = hours[point]
-            for r in range(classes):
-                out[case, point, 0, r], out[case, point, 1, r] = state[0, r], state[1, r]
-
-
-@njit(cache=True, nogil=True)
-def pass_on(
     order: np.ndarray,
     first_feed: np.ndarray,
     feeder: np.ndarray,
@@ -92,124 +81,133 @@ def pass_on(
     hours: np.ndarray,
     late_in: np.ndarray,
     out: np.ndarray,
+    work: np.ndarray,
 ) -> None:
-    """Solves the sections in `order`, each fed by what `out` holds for its feeders by then."""
-    for s in order:
-        for r in range(trains.shape[1]):
-            late = primary[s, r]
-            for feed in range(first_feed[s], first_feed[s + 1]):
-                late += share[feed, r] * out[feeder[feed], -1, 1, r]
-            late_in[s, r] = min(late, trains[s, r])
-        solve_many(trains[s : s + 1], late_in[s : s + 1], rates[s : s + 1], hours, out[s : s + 1])
+    """Fills out[case, hour] with S and I at each of the rising `hours`, case by case in `order`.
+
+    A case's `late_in` is its `primary` and a `share` of what `out` holds for its feeders by then.
+    """
+    classes = trains.shape[1]
+    for case in order:
+        most = 1.0
+        for r in range(classes):
+            late, count = primary[case, r], trains[case, r]
+            for feed in range(first_feed[case], first_feed[case + 1]):
+                late += share[feed, r] * out[feeder[feed], -1, LATE, r]
+            late_in[case, r] = late = late if late < count else count
+            work[ON_TIME, r], work[LATE, r] = count - late, late
+            most = count if count > most else most
+        # The error grows with the trains and with the fourth power of the stride.
+        stride = 0.6 / math.sqrt(math.sqrt(most))
+        now = 0.0
+        for point in range(hours.size):
+            _advance(work, rates[case], hours[point] - now, stride)
+            now = hours[point]
+            for r in range(classes):
+                out[case, point, ON_TIME, r] = work[ON_TIME, r]
+                out[case, point, LATE, r] = work[LATE, r]
 
 
-@njit(cache=True, nogil=True)
-def misfit(days: np.ndarray, rates: np.ndarray, hours: float, out: np.ndarray) -> float:
+@_inner
+def _misfit(
+    days: np.ndarray, rates: np.ndarray, hours: float, out: np.ndarray, work: np.ndarray
+) -> float:
     """Fills `out` with the weighted residuals, flat, and returns their sum of squares.
 
     A day has the rows: trains, late in, late out, recovered, and the weights of those last two.
     """
     classes = days.shape[2]
-    state, work = np.empty((2, classes)), np.empty((5, classes))
     squares = 0.0
-    for day in range(len(days)):
+    for day in range(days.shape[0]):
         for r in range(classes):
-            state[0, r], state[1, r] = days[day, 0, r] - days[day, 1, r], days[day, 1, r]
-        _advance(state, rates, hours, FIT_STRIDE, work)
+            work[ON_TIME, r], work[LATE, r] = days[day, 0, r] - days[day, 1, r], days[day, 1, r]
+        _advance(work, rates, hours, FIT_STRIDE)
         for r in range(classes):
+            recovered = days[day, 0, r] - work[ON_TIME, r] - work[LATE, r]
+            late_gap = (work[LATE, r] - days[day, 2, r]) * days[day, 4, r]
+            recovered_gap = (recovered - days[day, 3, r]) * days[day, 5, r]
             at = 2 * (day * classes + r)
-            recovered = days[day, 0, r] - state[0, r] - state[1, r]
-            out[at] = (state[1, r] - days[day, 2, r]) * days[day, 4, r]
-            out[at + 1] = (recovered - days[day, 3, r]) * days[day, 5, r]
-            squares += out[at] ** 2 + out[at + 1] ** 2
+            out[at], out[at + 1] = late_gap, recovered_gap
+            squares += late_gap * late_gap + recovered_gap * recovered_gap
     return squares
 
 
-@njit(cache=True, nogil=True)
-def _damped_step(
-    curvature: np.ndarray, slope: np.ndarray, size: int, damping: float, step: np.ndarray
-) -> None:
-    """Solves the leading `size` normal equations by elimination; they are positive definite."""
-    system = np.empty((size, size + 1))
+@_inner
+def _eliminate(normal: np.ndarray, size: int, damping: float, system: np.ndarray) -> None:
+    """Makes the leading `size` damped equations diagonal in `system`. They are positive definite.
+
+    The right-hand side of both is their last column.
+    """
     for i in range(size):
         for j in range(size):
-            system[i, j] = curvature[i, j]
+            system[i, j] = normal[i, j]
         system[i, i] *= 1 + damping
-        system[i, size] = -slope[i]
+        system[i, size] = normal[i, -1]
     for i in range(size):
         for row in range(size):
             if row != i:
                 factor = system[row, i] / system[i, i]
                 for j in range(i, size + 1):
                     system[row, j] -= factor * system[i, j]
-    for i in range(size):
-        step[i] = system[i, size] / system[i, i]
 
 
-@njit(cache=True, nogil=True)
-def _penalty(rates: np.ndarray, prior: np.ndarray, pull: np.ndarray) -> float:
-    total = 0.0
-    for i in range(rates.shape[0]):
-        for r in range(rates.shape[1]):
-            total += pull[i, r] * (rates[i, r] - prior[i, r]) ** 2
-    return total
-
-
-@njit(cache=True, nogil=True)
+@_kernel
 def least_squares(
     days: np.ndarray,
-    prior: np.ndarray,
-    pull: np.ndarray,
-    lower: np.ndarray,
-    upper: np.ndarray,
+    held: np.ndarray,
     hours: float,
     rates: np.ndarray,
+    flat: np.ndarray,
+    residuals: np.ndarray,
+    tried: np.ndarray,
+    jacobian: np.ndarray,
+    normal: np.ndarray,
+    system: np.ndarray,
+    moving: np.ndarray,
+    before: np.ndarray,
+    work: np.ndarray,
 ) -> None:
     """Minimises misfit + Σ pull·(rates − prior)² within bounds, in place, from `rates`.
 
+    `flat` is a view of `rates`, and `held` has a row for each: prior, pull, lower and upper.
     Levenberg–Marquardt with an active set: a rate that presses on its bound sits the step out.
     """
-    classes, count = rates.shape[1], 2 * len(days) * rates.shape[1]
-    residuals, tried = np.empty(count), np.empty(count)
-    jacobian, curvature = np.empty((rates.size, count)), np.empty((rates.size, rates.size))
-    slope, step = np.empty(rates.size), np.empty(rates.size)
-    moving, before = np.empty(rates.size, np.int64), np.empty(rates.size)
-    cost = misfit(days, rates, hours, residuals) + _penalty(rates, prior, pull)
-    damping = 1e-4
-    for _ in range(MAX_ITERATIONS):
-        size = 0
-        for place in range(rates.size):
-            i, r = divmod(place, classes)
-            if lower[i, r] >= upper[i, r]:
+    cost, damping, size = math.inf, 1e-3, 0 * flat.size
+    for _ in range(MAX_ITERATIONS + 1):
+        while True:
+            _eliminate(normal, size, damping, system)
+            for m in range(size):
+                place, value = moving[m], before[m] - system[m, size] / system[m, m]
+                value = value if value > held[place, 2] else held[place, 2]
+                flat[place] = value if value < held[place, 3] else held[place, 3]
+            reached = _misfit(days, rates, hours, residuals, work)
+            for place in range(flat.size):
+                gap = flat[place] - held[place, 0]
+                reached += held[place, 1] * gap * gap
+            if reached <= cost or damping > 1e8:
+                break
+            damping *= 10
+        if cost - reached <= 1e-6 * reached + 1e-14:
+            return
+        cost, damping, size = reached, damping / 10 if damping > 1e-5 else 1e-6, 0 * size
+        for place in range(flat.size):
+            value, lower, upper = flat[place], held[place, 2], held[place, 3]
+            if lower >= upper:
                 continue
-            value = rates[i, r]
-            rates[i, r] = value + NUDGE
-            misfit(days, rates, hours, tried)
-            rates[i, r] = value
-            slope[size] = pull[i, r] * (value - prior[i, r])
-            for n in range(count):
+            flat[place] = value + NUDGE
+            _misfit(days, rates, hours, tried, work)
+            flat[place] = value
+            slope = held[place, 1] * (value - held[place, 0])
+            for n in range(residuals.size):
                 jacobian[size, n] = (tried[n] - residuals[n]) / NUDGE
-                slope[size] += jacobian[size, n] * residuals[n]
-            if value <= lower[i, r] if slope[size] > 0 else value >= upper[i, r]:
+                slope += jacobian[size, n] * residuals[n]
+            if value <= lower if slope > 0 else value >= upper:
                 continue
             for other in range(size + 1):
                 product = 0.0
-                for n in range(count):
+                for n in range(residuals.size):
                     product += jacobian[size, n] * jacobian[other, n]
-                curvature[size, other] = curvature[other, size] = product
-            curvature[size, size] += pull[i, r] + 1e-9
-            moving[size], before[size] = place, value
+                normal[size, other] = normal[other, size] = product
+            normal[size, size] += held[place, 1] + 1e-9
+            normal[size, -1], moving[size], before[size] = slope, place, value
             size += 1
-        while True:
-            _damped_step(curvature, slope, size, damping, step)
-            for m in range(size):
-                i, r = divmod(moving[m], classes)
-                rates[i, r] = min(max(before[m] + step[m], lower[i, r]), upper[i, r])
-            gain = cost - misfit(days, rates, hours, residuals) - _penalty(rates, prior, pull)
-            if gain >= 0 or damping > 1e8:
-                break
-            damping *= 10
-        cost -= gain
-        if gain <= 1e-6 * cost + 1e-14:
-            return
-        damping = max(damping / 10, 1e-6)

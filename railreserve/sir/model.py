@@ -4,6 +4,7 @@ After Gurin, Prokhorchenko and colleagues, doi:10.18664/1994-7852.193.2020.22981
 for delay that arises on the section. The last axis of every array is the class of train.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -86,8 +87,8 @@ def solve_once(trains: ArrayLike, delayed: ArrayLike, rates: Rates, horizon_h: f
     hours = np.array([horizon_h], float)
     count, late, table, _ = as_cases(trains, delayed, rates, hours)
     small = _fastest_per_h(count, table) * horizon_h * count.size < MOST_INTERPRETED_WORK
-    solved = np.empty((1, 1, 2, count.size))
-    (kernels.solve_many.py_func if small else kernels.solve_many)(count, late, table, hours, solved)
+    kernel = kernels.solve_many.py_func if small else kernels.solve_many
+    solved = solve_apart(count, late, table, hours, kernel)
     return State.from_kernel(count[0], solved[0, 0])
 
 
@@ -95,10 +96,24 @@ def curves(trains: ArrayLike, delayed: ArrayLike, rates: Rates, hours: ArrayLike
     """Like `solve`, at each of the rising `hours`, which make the axis before the classes."""
     times = np.array(hours, float, ndmin=1)
     count, late, table, cases = as_cases(trains, delayed, rates, times)
-    solved = np.empty((len(count), len(times), 2, count.shape[1]))
-    kernels.solve_many(count, late, table, times, solved)
-    state = State.from_kernel(count[:, None], solved)
+    state = State.from_kernel(count[:, None], solve_apart(count, late, table, times))
     return State(*(part.reshape(*cases, *part.shape[1:]) for part in state))
+
+
+def solve_apart(
+    trains: np.ndarray,
+    delayed: np.ndarray,
+    table: np.ndarray,
+    hours: np.ndarray,
+    kernel: Callable[..., None] = kernels.solve_many,
+) -> np.ndarray:
+    """S and I by case and hour, unchecked, for `as_cases` that don't feed each other."""
+    cases, classes = trains.shape
+    no_feeds = np.zeros(cases + 1, np.int64), np.zeros(0, np.int64), np.zeros((0, classes))
+    solved = np.empty((cases, len(hours), 2, classes))
+    filled = np.empty_like(delayed), solved, kernels.work_for(classes)
+    kernel(np.arange(cases, dtype=np.int64), *no_feeds, trains, delayed, table, hours, *filled)
+    return solved
 
 
 def as_cases(

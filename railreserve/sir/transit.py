@@ -130,9 +130,10 @@ def spread(
     share = np.broadcast_to(transits.share, (len(by_fed), count.shape[1]))[by_fed].astype(float)
     feeds = first_feed, transits.feeder[by_fed].astype(np.int64), share
     late_in, solved = np.zeros_like(count), np.zeros((len(count), 1, 2, count.shape[1]))
+    work = kernels.work_for(count.shape[1])
     for _ in range(MOST_ROUNDS if settle else 1):
         before = late_in.copy()
-        kernels.pass_on(sections, *feeds, count, late, table, hours, late_in, solved)
+        kernels.solve_many(sections, *feeds, count, late, table, hours, late_in, solved, work)
         if np.abs(late_in - before).max(initial=0) < SETTLED:
             break
     return Spread(late_in, State.from_kernel(count, solved[:, 0]))
