@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime
 from filelock import FileLock
 
 from data_lake.catalogue import Record
-from data_lake.versions import ANNEX_CYCLES, Version, find_version
+from data_lake.versions import ANNEX_CYCLES, MANIFEST, Version, find_version
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 
@@ -54,19 +54,23 @@ def approve(
         )
     if not by.strip():
         raise Refusal("say who approves, with --by NAME")
-    if damage := version.damage():
-        raise Refusal(
-            "{version} is not as it was published: {damage}. "
-            "Restore the files, or run the cycle again and approve the new version.",
-            version=version.id,
-            damage="; ".join(damage),
-        )
     now = datetime.now(UTC).replace(microsecond=0)
     approval = Approval(
         version=version.id, first_day=first_day, last_day=last_day, by=by, at=now, note=note
     )
-    # A lock of its own, so that approving never waits for a run.
+    # A lock of its own, so that approving never waits for a run. `prune` holds it too.
     with FileLock(workspace.store.folder / "approvals.lock"):
+        if not (version.folder / MANIFEST).exists():
+            raise Refusal(
+                "{version} has just been pruned. Run the cycle again.", version=version.id
+            )
+        if damage := version.damage():
+            raise Refusal(
+                "{version} is not as it was published: {damage}. "
+                "Restore the files, or run the cycle again and approve the new version.",
+                version=version.id,
+                damage="; ".join(damage),
+            )
         register = Register(approvals=(*approvals(workspace), approval))
         register.save(workspace.published / "approvals.json")
     return approval

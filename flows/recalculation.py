@@ -55,12 +55,13 @@ def outdated_annexes(workspace: Workspace) -> list[Outdated]:
 
 
 def unanswered_orders(workspace: Workspace) -> bool:
-    """Whether a product's newest version, or the lack of one, is behind the lake's orders."""
-    inputs = contents(workspace.store.catalogue().sources, ORDER_INPUTS).keys()
+    """Whether a product's newest version, or the lack of one, is behind the lake's inputs."""
+    kinds = (*ORDER_INPUTS, *ANNEX_INPUTS)
+    inputs = contents(workspace.store.catalogue().sources, kinds).keys()
     ordered = set(workspace.table("path_requests")["product"])
     for product in PRODUCTS:
         if versions := list_versions(workspace, (product,)):
-            if contents(versions[-1].manifest().inputs, ORDER_INPUTS).keys() != inputs:
+            if contents(versions[-1].manifest().inputs, kinds).keys() != inputs:
                 return True
         elif product in ordered:
             return True

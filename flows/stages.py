@@ -4,11 +4,12 @@ from tasks.stages.annex import annex
 from tasks.stages.backtest import backtest
 from tasks.stages.calibrate import calibrate
 from tasks.stages.capacity import capacity
+from tasks.stages.follow_up import follow_up
 from tasks.stages.orders import place_orders
 from tasks.stages.prepare import prepare
 from tasks.stages.propose import propose
 from tasks.stages.select import select
 from tasks.stages.simulate import simulate
 
-ANNEX_STAGES = (prepare, calibrate, propose, simulate, select, backtest, annex, capacity)
+ANNEX_STAGES = (prepare, calibrate, propose, simulate, select, backtest, annex, capacity, follow_up)
 ORDER_STAGES = (prepare, place_orders)

@@ -21,6 +21,7 @@ COMMAND_MODULES = (
     "run",
     "serve",
     "versions",
+    "follow_up",
     "what_if",
     "export",
     "simulate",

@@ -15,6 +15,7 @@ def bases(
     timetable: pd.DataFrame, kind: str, scenarios: Scenarios, shift_min: np.ndarray
 ) -> np.ndarray:
     """What each train's reserve rests on, under a strategy of this kind."""
+    kind = {"section_knee": "knee", "section_floor": "knee", "section_flat": "flat"}.get(kind, kind)
     moved = run_sums(timetable, np.abs(shift_min)) > MOVED_MIN
     on_norm = run_sums(timetable, timetable["minimum_source"] == "norm") > 0
     if kind == "allocation":

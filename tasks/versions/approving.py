@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from data_lake.agreements import refuse_unagreed
 from data_lake.approvals import Approval, approve
 from data_lake.versions import Version
 from data_lake.workspace import Workspace
@@ -40,5 +41,6 @@ def put_in_force(
             )
     last_day = last_day or manifest.last_day
     first_day = first_day or (day if manifest.first_day <= day <= last_day else manifest.first_day)
+    refuse_unagreed(workspace, version)
     warnings = why_out_of_date(workspace, version, words)
     return approve(workspace, version, by, first_day, last_day, note), warnings
