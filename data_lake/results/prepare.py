@@ -8,9 +8,11 @@ from data_lake.results.declaration import (
     SECTION,
     TIMES,
     TRAIN,
+    Document,
     Table,
     day,
     flag,
+    nested,
     number,
     text,
     whole,
@@ -35,6 +37,10 @@ LINKS = Table(
     typical_min=number("The usual planned time"),
     headway_min=number("Its own headway, if given"),
     regular=flag("Trains use it as a rule"),
+    track_basis=text(
+        "Why it is single (given, waits, never_met) or not (given, met, one_way, unsure)",
+        formerly="given",
+    ),
 )
 SECTIONS = Table(
     "sections",
@@ -117,4 +123,50 @@ TRAVERSALS = Table(
     exit_delay_min=number("On leaving"),
     peak_delay_min=number("The most on the way"),
     scheduled_min=number("Its planned time there"),
+    whole=flag("It ran from one end to the other", formerly=True),
+    unscheduled=flag(
+        "It keeps no timetable, so it enters on time, and is planned its class's time",
+        formerly=False,
+    ),
+    by_plan=flag("Its scheduled time is a planned one, not just the usual", formerly=True),
+)
+RUNS_SET_ASIDE = Table(
+    "runs_set_aside",
+    __name__,
+    "The recorded runs that did not follow the regular plan",
+    service_date=day("The day on which it started"),
+    train=text("Its code in the log"),
+    reason=text("diverted, or unscheduled for freight that keeps no timetable"),
+)
+RUN_OUTCOMES = Table(
+    "run_outcomes",
+    __name__,
+    "Every recorded run as it ran, added up by day, class and why it was left out",
+    service_date=day("The day on which they started"),
+    train_class=CLASS,
+    reason=text("Empty if used, else unscheduled, cancelled, diverted, disrupted or unreported"),
+    runs=whole("How many"),
+    arrivals=whole("Their timed arrivals at stops"),
+    punctual=whole("Those within the late threshold"),
+    cancelled_arrivals=whole("The stops that they never reached"),
+    delay_min=number("The arrivals' total lateness"),
+)
+LEFT_OUT = Document(
+    "left_out",
+    __name__,
+    "What reserves were neither fitted to nor judged on, as `run --json` gives it",
+    runs=whole("All the recorded runs"),
+    used=whole("The ordinary ones"),
+    disrupted=whole("Later than `disruption_min` somewhere"),
+    cancelled=whole("Cancelled, wholly or in part"),
+    diverted=whole("Planned another way, or at quite another speed"),
+    unreported=whole("With no actual arrival"),
+    unscheduled=whole("Freight that keeps no timetable, which has reserves of its own"),
+    disruption_min=number("The setting"),
+    punctual_pct=number("Of the ordinary runs' arrivals, as recorded; null if there are none"),
+    mean_delay_min=number("Likewise"),
+    punctual_all_pct=number("With the runs left out, a cancelled arrival counting as late"),
+    mean_delay_all_min=number("With the runs left out"),
+    stopped_trains=nested("Numbers that no longer run, and are not published"),
+    one_off_trains=nested("Numbers that ran too seldom to be published"),
 )

@@ -13,6 +13,10 @@ from railreserve.network.survey import Survey
 
 REGULAR_RUNS, REGULAR_SHARE, LARGE_SHARE = 3, 0.02, 0.25
 """Our assumption: a service is 3 runs and 2% of a station's, or else a quarter of them."""
+LONGEST_MIN, SHORTEST_MIN = 40, 10
+"""Our assumption: a section is of use to a planner if trains take about so long over it."""
+SERVED_ALIKE = 0.15
+"""Two stops are as important if the shares of trains that stop there differ by no more."""
 PAST_AN_END_MIN = 1e4
 """A given section goes round rather than through the end of another."""
 
@@ -26,7 +30,7 @@ class Chain:
     variants: list[list[int]] = field(default_factory=list)
 
 
-def is_regular(runs: int, of_runs: int) -> bool:
+def is_regular(runs: float, of_runs: float) -> bool:
     """Whether so many runs out of a station's are a service, and not the odd run."""
     return runs >= LARGE_SHARE * of_runs or runs >= max(REGULAR_RUNS, REGULAR_SHARE * of_runs)
 
@@ -44,8 +48,10 @@ def regular_neighbours(tracks: Costs, usage: Counter[Pair]) -> dict[int, list[in
 def terminals(runs: Runs, usage: Counter[Pair]) -> set[int]:
     """The stations where trains regularly start or end."""
     moves = ~(runs.first & runs.last)
-    starts = np.bincount(runs.station[runs.first & moves], minlength=len(runs.names))
-    ends = np.bincount(runs.station[runs.last & moves], minlength=len(runs.names))
+    starts, ends = (
+        np.bincount(runs.station, runs.weight * (end & moves), len(runs.names))
+        for end in (runs.first, runs.last)
+    )
     visits = starts.copy()
     for (_, station), count in usage.items():
         visits[station] += count
@@ -136,3 +142,33 @@ def _attach(odd: list[list[int]], chains: list[Chain]) -> list[Chain]:
             along = host.stations.index(stations[0]) <= host.stations.index(stations[-1])
             host.variants.append(stations if along else stations[::-1])
     return left
+
+
+def stopping_shares(runs: Runs, usage: Counter[Pair]) -> np.ndarray:
+    """For each station, the share of the trains that reach it which stop there."""
+    reached = np.zeros(len(runs.names))
+    for (_, station), count in usage.items():
+        reached[station] += count
+    stopped = np.bincount(runs.station, runs.weight * (runs.stops & ~runs.first), len(reached))
+    return stopped / np.maximum(reached, 1e-9)
+
+
+def at_main_stops(chain: Chain, minutes: dict[Pair, float], stopping: np.ndarray) -> list[Chain]:
+    """A long inferred chain, cut where most trains stop, again and again until it is short.
+
+    Of stops that are served alike, the one in the middle is taken. It is found by counting
+    stations, so that retiming the trains does not move it.
+    """
+    stations = chain.stations
+    elapsed = np.cumsum([0, *(minutes.get(hop, 0) for hop in pairwise(stations))])
+    room = np.minimum(elapsed, elapsed[-1] - elapsed) >= SHORTEST_MIN
+    stops = np.flatnonzero(room & (stopping[stations] >= LARGE_SHARE)).tolist()
+    if chain.facts or elapsed[-1] <= LONGEST_MIN or not stops:
+        return [chain]
+    main = stopping[stations][stops].max() - SERVED_ALIKE
+    stops = [at for at in stops if stopping[stations[at]] >= main]
+    at = min(stops, key=lambda at: (abs(2 * at + 1 - len(stations)), stations[at]))
+    halves = Chain(stations[: at + 1]), Chain(stations[at:])
+    for variant in chain.variants:
+        halves[variant[0] not in stations[:at]].variants.append(variant)
+    return [piece for half in halves for piece in at_main_stops(half, minutes, stopping)]

@@ -8,16 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from railreserve.network.cutting import Chain, cut, given_chains, regular_neighbours, terminals
-from railreserve.network.laying import LEAST_LINK_MIN, passage_times, passages
-from railreserve.network.legs import Routes, Runs, as_runs, route_legs
+from railreserve.network.cutting import (
+    Chain,
+    at_main_stops,
+    cut,
+    given_chains,
+    regular_neighbours,
+    stopping_shares,
+    terminals,
+)
+from railreserve.network.laying import LEAST_LINK_MIN
+from railreserve.network.legs import Routes, Runs, as_runs, leg_medians, route_legs
 from railreserve.network.model import LINK_COLUMNS, SECTION_COLUMNS, Network
 from railreserve.network.search import Pair, pair
 from railreserve.network.survey import LENGTH_TOLERANCE, Survey, read_survey
+from railreserve.network.track_types import with_track_types
 from railreserve.network.tracks import find_tracks
 
-DAY_MIN = 1440
-MEETING_MIN = 0.01
 UNRUN_SPEED_KMH, UNRUN_MIN = 60.0, 30.0
 """For a given section that no train has run: its speed, and its time if it has no length."""
 IMPOSSIBLE_KM_PER_MIN = 6.0
@@ -27,38 +34,46 @@ def infer_network(calls: pd.DataFrame, stations: pd.DataFrame, sections: pd.Data
     """The links and sections that the runs in `calls` use, and those of the given sections.
 
     `stations` and `sections` are the input tables and may be empty. A given section holds for
-    both directions. The rest is cut at junctions and where trains regularly start or end.
-    Where the track type is not given, a link is single if both directions run and the plan
-    never has them on it at once: on one date if `calls` has `service_date`, else by the clock.
+    both directions. The rest is cut at junctions, where trains regularly start or end, and on a
+    long line at its main stops. Where the track type is not given, a link is single if opposing
+    trains wait for each other: on one date if `calls` has `service_date`, else by the clock.
+    """
+    return with_track_types(lay_out(calls, stations, sections), calls)
+
+
+def lay_out(calls: pd.DataFrame, stations: pd.DataFrame, sections: pd.DataFrame) -> Network:
+    """`infer_network` before the track types are settled.
+
+    `calls` may have a `weight`, the runs each stands for. `planned` marks the timetable's.
     """
     ends = sections.reindex(columns=["from_station", "to_station"]).to_numpy().ravel().tolist()
     runs = as_runs(calls, ends)
     survey = read_survey(runs.names, stations, sections)
-    tracks = find_tracks(runs, pd.factorize(calls["train_class"])[0].clip(0), survey)
+    planned = np.broadcast_to(calls.get("planned", False), len(calls))
+    tracks = find_tracks(runs, pd.factorize(calls["train_class"])[0].clip(0), planned, survey)
     runs, routes = route_legs(runs, tracks, {})
-    usage = _usage(routes)
-    regular = regular_neighbours(tracks, usage)
+    usage, typical_min = _usage(runs, routes), _typical_min(runs)
+    regular, stopping = regular_neighbours(tracks, usage), stopping_shares(runs, usage)
     chains = cut(tracks, regular, terminals(runs, usage), given_chains(tracks, survey, regular))
+    chains = [piece for chain in chains for piece in at_main_stops(chain, typical_min, stopping)]
 
-    links, parts = _tables(chains, usage, _typical_min(runs), survey, runs.names)
+    links, parts = _tables(chains, usage, typical_min, survey, runs.names)
     hops = list(zip(links.pop("a"), links.pop("b"), strict=True))
     link_of = {hop: link for link, hop in enumerate(hops)}
-    links["reverse"] = np.array([link_of.get((b, a), -1) for a, b in hops], np.int64)
     odd = _odd_tracks(chains, regular)
-    links["regular"] = [pair(*hop) not in odd for hop in hops]
-    laid = passages(runs, routes, hops, links["typical_min"].to_numpy(float))
-    given_type = links["section"].map(parts.set_index("section")["track_type"])
-    never_meet = _never_meet(calls, laid, links["reverse"].to_numpy())
-    links["single"] = (given_type == "single") | ((given_type != "double") & never_meet)
-    share = parts["section"].map(links.groupby("section")["single"].mean())
-    seen_type = np.select([share == 1, share == 0], ["single", "double"], "mixed")
-    parts["track_type"] = np.where(parts["track_type"].isna(), seen_type, parts["track_type"])
+    links = links.assign(
+        reverse=np.array([link_of.get((b, a), -1) for a, b in hops], np.int64),
+        regular=[pair(*hop) not in odd for hop in hops],
+        single=False,
+        track_basis="unsure",
+    )
     return Network(links[list(LINK_COLUMNS)].astype(LINK_COLUMNS), parts.astype(SECTION_COLUMNS))
 
 
-def _usage(routes: Routes) -> Counter[Pair]:
+def _usage(runs: Runs, routes: Routes) -> Counter[Pair]:
     usage: Counter[Pair] = Counter()
-    for way, count in zip(routes.ways, np.bincount(routes.of_leg).tolist(), strict=True):
+    counts = np.bincount(routes.of_leg, runs.weight[runs.ends]).tolist()
+    for way, count in zip(routes.ways, counts, strict=True):
         for hop in pairwise(way):
             usage[hop] += count
     return usage
@@ -74,7 +89,7 @@ def _odd_tracks(chains: list[Chain], regular: dict[int, list[int]]) -> set[Pair]
 
 def _typical_min(runs: Runs) -> dict[Pair, float]:
     """The median planned time of each leg, which also serves a direction that has none."""
-    medians = pd.Series(runs.leg_min).groupby(runs.leg_key).median().clip(lower=LEAST_LINK_MIN)
+    medians = leg_medians(runs, runs.leg_key, runs.leg_min.clip(LEAST_LINK_MIN))
     timed = {divmod(key, len(runs.names)): minutes for key, minutes in medians.items()}
     return {(b, a): minutes for (a, b), minutes in timed.items()} | timed
 
@@ -161,35 +176,3 @@ def _lengths_km(
     elif total_km > 0 and (unknown.any() or abs(rest_km) > LENGTH_TOLERANCE * total_km):
         length_km = total_km * time_min / time_min.sum()
     return dict(zip(hops, length_km.tolist(), strict=True))
-
-
-def _never_meet(calls: pd.DataFrame, laid: pd.DataFrame, reverse: np.ndarray) -> np.ndarray:
-    """For each link, whether it is run both ways, but never at once."""
-    link = laid["link"].to_numpy()
-    used = np.bincount(link, minlength=len(reverse)) > 0
-    both_ways = used & (reverse >= 0) & used[reverse]
-    laid = laid[both_ways[link]]
-    if laid.empty:
-        return both_ways
-    link = laid["link"].to_numpy()
-    enter_min, leave_min = passage_times(calls, laid)
-    start_min = enter_min % DAY_MIN
-    if "service_date" in calls:
-        day = (calls["service_date"] - calls["service_date"].min()).dt.days
-        # Runs with no date, which are the timetable's, are compared among themselves.
-        day = day.to_numpy(float, na_value=np.nan)[laid["row"].to_numpy()]
-        start_min = np.where(np.isnan(day), start_min - 3 * DAY_MIN, day * DAY_MIN + enter_min)
-    end_min = start_min + (leave_min - enter_min).clip(0, DAY_MIN)
-    # Each track has its own stretch of one time axis, so that one sort serves them all.
-    offset_min = np.minimum(link, reverse[link]) * (end_min.max() - start_min.min() + 1)
-    order = np.argsort(start_min + offset_min)
-    link, start_min, end_min = (
-        link[order],
-        (start_min + offset_min)[order],
-        (end_min + offset_min)[order],
-    )
-    met = np.zeros(len(reverse), bool)
-    for side in (link < reverse[link], link > reverse[link]):
-        held_until_min = np.maximum.accumulate(np.where(side, end_min, -np.inf))
-        met[link[~side & (np.minimum(held_until_min, end_min) > start_min + MEETING_MIN)]] = True
-    return both_ways & ~met & ~met[reverse]

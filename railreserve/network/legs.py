@@ -13,7 +13,10 @@ SWAPPED_AT_END_MIN = 1.0
 
 @dataclass(frozen=True)
 class Runs:
-    """The columns of a calls frame. `ends` has the position of each call that ends a leg."""
+    """The columns of a calls frame. `ends` has the position of each call that ends a leg.
+
+    `weight` is the number of runs that each call stands for, 1 unless the frame has that column.
+    """
 
     names: pd.Index
     station: np.ndarray
@@ -22,6 +25,7 @@ class Runs:
     departure_min: np.ndarray
     first: np.ndarray
     ends: np.ndarray
+    weight: np.ndarray
 
     @property
     def leg_min(self) -> np.ndarray:
@@ -61,7 +65,19 @@ def as_runs(calls: pd.DataFrame, other_stations: list[str]) -> Runs:
         calls["planned_departure_min"].to_numpy(float)[order],
         first,
         np.flatnonzero(~first),
+        calls["weight"].to_numpy(float) if "weight" in calls else np.ones(len(run)),
     )
+
+
+def leg_medians(runs: Runs, key: np.ndarray, values: np.ndarray) -> dict[int, float]:
+    """For each key, the median of a value over the legs that have it, by their weights."""
+    order = np.lexsort((values, key))
+    keys, starts = np.unique(key[order], return_index=True)
+    weight = runs.weight[runs.ends][order]
+    upto = np.cumsum(weight)
+    half = (upto - weight)[starts] + np.add.reduceat(weight, starts) / 2
+    low, high = (values[order][np.searchsorted(upto, half + step)] for step in (-1e-5, 1e-5))
+    return dict(zip(keys.tolist(), ((low + high) / 2).tolist(), strict=True))
 
 
 def _time_order(first: np.ndarray, arrival_min: np.ndarray) -> np.ndarray:

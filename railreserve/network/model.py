@@ -1,8 +1,9 @@
 """A network as two tables."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
 LINK_COLUMNS = {
@@ -15,6 +16,7 @@ LINK_COLUMNS = {
     "typical_min": "float64",
     "headway_min": "float64",
     "regular": "bool",
+    "track_basis": "str",
 }
 SECTION_COLUMNS = {
     "section": "str",
@@ -35,6 +37,8 @@ class Network:
     A link's id is its position in `links`, where a section's links are in running order.
     `reverse` is the id of the opposite link, or -1. `single` says that opposing trains cannot
     meet on the link, and `regular` that more than the odd run uses it. Unknown numbers are NaN.
+    `track_basis` says why a link is single (given, waits, or never_met in a mixed section) or
+    is not (given, met, one_way, or unsure).
     """
 
     links: pd.DataFrame
@@ -43,6 +47,16 @@ class Network:
         default_factory=dict, init=False, repr=False
     )
     """The ways that laying has found so far, for each numbering of the stations."""
+
+    @property
+    def guessed_single(self) -> np.ndarray:
+        """For each link, whether it is taken for single track though no table says so."""
+        return (self.links["single"] & (self.links["track_basis"] != "given")).to_numpy()
+
+    def without_guesses(self) -> "Network":
+        """The same links, with only the single track that was given."""
+        single = self.links["single"] & ~self.guessed_single
+        return replace(self, links=self.links.assign(single=single))
 
     def graph(self) -> nx.DiGraph:
         """Stations as nodes; each edge has its link's columns, and its id as `link`."""

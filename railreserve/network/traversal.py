@@ -16,7 +16,8 @@ def traversals(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
     `calls` also has `service_date, train, arrival_delay_min, departure_delay_min, cancelled`.
     The entry delay is that of the departure and the exit delay that of the arrival. At an end
     that an express passes untimed it is interpolated; an unrecorded one is that of the nearest
-    recorded time, or NaN if none is near. Cancelled legs are left out.
+    recorded time, or NaN if none is near. Cancelled legs are left out. `whole` says that the
+    run went from one end of the section to the other.
     """
     laid = lay_on_links(calls, network)
     cancelled = calls["cancelled"].to_numpy(bool)
@@ -24,9 +25,16 @@ def traversals(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
     section_of, names = pd.factorize(network.links["section"])
     section = np.where(cancelled[row] | cancelled[row - 1], -1, section_of[link])
     run = calls["run"].to_numpy()
-    origin = network.links["section"].map(network.sections.set_index("section")["from_station"])
-    opens = (origin == network.links["from_station"]).to_numpy()[link]
-    opens |= (np.diff(section, prepend=-2) != 0) | (np.diff(run[row], prepend=run[:1] - 1) != 0)
+    ends = network.sections.set_index("section")
+    begins, finishes = (
+        (network.links["section"].map(ends[end]) == network.links[end]).to_numpy()
+        for end in ("from_station", "to_station")
+    )
+    opens = (
+        begins[link]
+        | (np.diff(section, prepend=-2) != 0)
+        | (np.diff(run[row], prepend=run[:1] - 1) != 0)
+    )
     first, last = np.flatnonzero(opens), np.flatnonzero(np.roll(opens, -1))
     following = np.where(np.diff(run[row[first]], append=-1) == 0, np.roll(section[first], -1), -1)
     ran = section[first] >= 0
@@ -46,6 +54,7 @@ def traversals(calls: pd.DataFrame, network: Network) -> pd.DataFrame:
         exit_delay_min=exit_min,
         peak_delay_min=np.fmax(np.fmax(entry_min, exit_min), events.peak(enter, leave)),
         scheduled_min=scheduled_min,
+        whole=begins[link[first]] & finishes[link[last]],
     )
 
 

@@ -5,7 +5,7 @@ A calls frame has one row for each timing point, a run's rows together and in ru
 """
 
 from railreserve.timetable.calls import as_calls
-from railreserve.timetable.inference import latest_timetable
+from railreserve.timetable.inference import regular_plan
 from railreserve.timetable.minimums import fastest_minimums
 
-__all__ = ["as_calls", "fastest_minimums", "latest_timetable"]
+__all__ = ["as_calls", "fastest_minimums", "regular_plan"]

@@ -5,6 +5,7 @@ import pandas as pd
 
 TIMES = ["planned_arrival_min", "planned_departure_min"]
 DELAYS = ["arrival_delay_min", "departure_delay_min"]
+ACTUALS = ["actual_arrival_min", "actual_departure_min"]
 DAY_MIN = 1440
 
 
@@ -13,10 +14,14 @@ def as_calls(table: pd.DataFrame) -> pd.DataFrame:
 
     Rows with no planned time and runs of one row are left out. A run's ends count as stops.
     A cancelled call has no delay, and nor has one that is half a day or more from the rest of
-    its run, which is a wrong date.
+    its run, which is a wrong date. A run that has actual times only takes them as its plan, with
+    no delay, and is marked `unscheduled`.
     """
     calls = table.drop(columns=["source_file", "source_row"], errors="ignore")
-    calls = renumbered(calls[calls[TIMES].notna().any(axis=1)])
+    if ACTUALS[0] in calls:
+        calls = _planned_as_run(calls)
+    timed = calls[TIMES].notna().any(axis=1)
+    calls = renumbered(calls if timed.all() else calls[timed])
     lone = is_first(calls) & is_last(calls)
     if lone.any():
         calls = renumbered(calls[~lone])
@@ -34,6 +39,16 @@ def as_calls(table: pd.DataFrame) -> pd.DataFrame:
         untimed = arrival.isna() | calls[DELAYS[0]].isna().all()
         calls[DELAYS[0]] = calls[DELAYS[0]].mask(untimed & ~first, calls[DELAYS[1]])
         calls[DELAYS[1]] = calls[DELAYS[1]].mask(departure.isna() & ~last, calls[DELAYS[0]])
+    return calls
+
+
+def _planned_as_run(log: pd.DataFrame) -> pd.DataFrame:
+    unscheduled = log[ACTUALS].notna().any(axis=1) & log[TIMES].isna().all(axis=1)
+    calls = log.drop(columns=ACTUALS).assign(unscheduled=unscheduled)
+    if unscheduled.any():
+        for planned, delay, actual in zip(TIMES, DELAYS, ACTUALS, strict=True):
+            calls[planned] = calls[planned].mask(unscheduled, log[actual])
+            calls[delay] = calls[delay].mask(unscheduled, 0 * log[actual])
     return calls
 
 
@@ -97,12 +112,33 @@ def shifted(calls: pd.DataFrame, shift_min: np.ndarray) -> pd.DataFrame:
     return calls.assign(**{name: calls[name] + shift_min for name in TIMES})
 
 
+def why_left_out(log: pd.DataFrame, disruption_min: float) -> np.ndarray:
+    """For each run, the first reason why no reserve in its timetable could matter, or "".
+
+    It is unscheduled, cancelled, diverted, disrupted or unreported. The first and the third are
+    known only where the log has a column of that name.
+    """
+    faults = _faults(log, disruption_min)
+    return np.select(list(faults.values()), list(faults), "")
+
+
 def ordinary_runs(log: pd.DataFrame, disruption_min: float) -> np.ndarray:
-    """For each run, whether a reserve could matter: it ran whole, was seen, and wasn't wrecked."""
-    worst = np.fmax(*(log[name].to_numpy() for name in DELAYS))
-    spoiled = (worst > disruption_min) | log["cancelled"].to_numpy()
-    seen = ~np.isnan(log[DELAYS[0]].to_numpy()) & ~is_first(log)
-    return (run_sums(log, spoiled) == 0) & (run_sums(log, seen) > 0)
+    """For each run, whether `why_left_out` has nothing against it."""
+    return ~np.any(list(_faults(log, disruption_min).values()), axis=0)
+
+
+def _faults(log: pd.DataFrame, disruption_min: float) -> dict[str, np.ndarray]:
+    def marked(column: str) -> np.ndarray:
+        return log[column].to_numpy()[first] if column in log else np.zeros(first.sum(), bool)
+
+    first, worst = is_first(log), np.fmax(*(log[name].to_numpy() for name in DELAYS))
+    return {
+        "unscheduled": marked("unscheduled"),
+        "cancelled": run_sums(log, log["cancelled"].to_numpy()) > 0,
+        "diverted": marked("diverted"),
+        "disrupted": run_sums(log, worst > disruption_min) > 0,
+        "unreported": run_sums(log, ~np.isnan(log[DELAYS[0]].to_numpy()) & ~first) == 0,
+    }
 
 
 def reserve_min(timetable: pd.DataFrame) -> np.ndarray:

@@ -1,58 +1,166 @@
-"""The timetable that a delay log implies."""
+"""The regular plan that a delay log implies.
+
+The thresholds are our assumptions. Their days are those that the log records.
+"""
+
+from collections.abc import Collection
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from railreserve.timetable.calls import TIMES, is_first, renumbered, run_starts
+from railreserve.timetable.calls import TIMES, renumbered
+from railreserve.timetable.plans import vote
 
-VOTING_RUNS = 7
-CALENDAR_DAYS = 28
+PLAN_WEEKS = 4
+"""New times are the plan once they have held for half of this."""
+WAY_WEEKS = 8
+"""Likewise for other stations, or a far slower journey: diversions and buses outlast works."""
+STOPPED_DAYS, STOPPED_RUNS = 15, 3
+"""A train has stopped running once it has been away so long, and has missed so many runs."""
+OCCASIONAL_RUNS = 3
+"""A train with no regular weekday is in the plan if it ran so often in the last four weeks."""
+ASTRAY_MIN = 60
+"""Freight that usually leaves this far from its time does not keep its timetable."""
 
 
-def latest_timetable(log: pd.DataFrame) -> pd.DataFrame:
-    """Each train's latest planned times, as a calls frame.
+@dataclass(frozen=True)
+class RegularPlan:
+    """`paths` is a calls frame for every train that had a plan, of which some no longer run."""
 
-    The plan is the commonest among the train's last seven runs, so that one Sunday diversion
-    is not taken for the timetable. Its `days` are the weekdays on which the train has run at
-    least every other week in the log's last four, so an occasional train has none. `ran_on` has
-    a bit for each date on which it ran, in hexadecimal.
+    paths: pd.DataFrame
+    stopped: list[str]
+    one_off: list[str]
+    """Trains that ran now and then, and not lately enough or often enough to be in the plan."""
+    unscheduled: list[str]
+    """Numbers under which freight ran to no regular times."""
+
+    @property
+    def timetable(self) -> pd.DataFrame:
+        return renumbered(self.paths[~self.paths["number"].isin([*self.stopped, *self.one_off])])
+
+
+def regular_plan(
+    log: pd.DataFrame, runs: pd.DataFrame, freight_classes: Collection[str] = ("freight",)
+) -> RegularPlan:
+    """The plan of each train by day of the week, from the log and its `runs_of`.
+
+    The path with the most weekdays is named by the train's number, and any other like
+    `101 [67]`, Monday being 1. `ran_on` has a hexadecimal bit for each date on which it ran.
     """
-    runs = log.loc[is_first(log), ["run", "train", "service_date"]].astype({"train": "str"})
-    recent = runs.sort_values("service_date", kind="stable").groupby("train").tail(VOTING_RUNS)
-    rows = renumbered(log[log["run"].isin(recent["run"])])
-    rows = rows.astype(dict.fromkeys(["train", "train_class", "station"], "str"))
-    plans = rows.loc[is_first(rows), ["run", "train", "service_date"]]
-    marks = pd.util.hash_pandas_object(rows[["station", "stops", *TIMES]], index=False)
-    plans["plan"] = np.add.reduceat(marks.to_numpy(), run_starts(rows)[:-1])
-    plans["votes"] = plans.groupby(["train", "plan"])["run"].transform("size")
-    chosen = plans.sort_values(["votes", "service_date"]).drop_duplicates("train", keep="last")
-    rows = rows[rows["run"].isin(chosen["run"])].sort_values("train", kind="stable")
-    timetable = renumbered(rows[["train", "train_class", "station", "stops", *TIMES]])
+    weekday_of_day = runs.groupby("day")["weekday"].first().to_numpy()
+    runs = runs[~runs["unscheduled"]]
+    loose = runs["number"].isin(_unscheduled(runs, freight_classes, len(weekday_of_day)))
+    unscheduled, runs = sorted(runs.loc[loose, "train"].unique()), runs[~loose]
+    runs = runs.assign(age=runs.groupby("number")["day"].transform("max") - runs["day"])
+    trains, weekdays = _calendars(runs, weekday_of_day)
+
+    def on_its_weekdays(runs: pd.DataFrame) -> np.ndarray:
+        own = weekdays[trains.index.get_indexer(runs["number"])]
+        return own[np.arange(len(runs)), runs["weekday"]] | ~own.any(axis=1)
+
+    voters = runs[(runs["age"] < 7 * WAY_WEEKS) & on_its_weekdays(runs)]
+    cell = ["number", "weekday"]
+    ways = vote(voters, "way", WAY_WEEKS, latest_wins=False)
+    on_way = voters["way"] == voters[cell].merge(ways, how="left")["key"].to_numpy()
+    on_way |= ~on_way.groupby([voters[name] for name in cell]).transform("any")
+    plans = vote(voters[on_way], "plan", PLAN_WEEKS, latest_wins=True)
+    return RegularPlan(
+        _paths(log, runs, _weeks(plans, trains.index, weekdays), trains["train"], weekdays),
+        trains.loc[trains["stopped"], "train"].tolist(),
+        trains.loc[trains["one_off"], "train"].tolist(),
+        unscheduled,
+    )
+
+
+def _unscheduled(runs: pd.DataFrame, freight_classes: Collection[str], days: int) -> pd.Index:
+    """Freight numbers whose times seldom repeat or are not kept. One week cannot tell."""
+    freight = runs[runs["train_class"].isin(list(freight_classes)) & (days > 7)]
+    freight = freight.sort_values("day", kind="stable").groupby("number").tail(7 * PLAN_WEEKS)
+    trains = freight.assign(
+        alike=freight.groupby(["number", "outline"])["run"].transform("size"),
+        astray=freight["start_delay_min"].abs(),
+    ).groupby("number")
+    repeats = trains["alike"].max() >= (trains.size() / 7).clip(lower=2)
+    return repeats.index[~repeats | (trains["astray"].median() > ASTRAY_MIN)]
+
+
+def _calendars(runs: pd.DataFrame, weekday_of_day: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
+    """Each train's fate, and the weekdays on which it ran every other week of its last four."""
+    trains = runs.groupby("number").agg(
+        train=("train", "first"), begun=("day", "min"), last=("day", "max")
+    )
+    recent = runs[runs["age"] < 7 * PLAN_WEEKS]
+    did = np.zeros((len(trains), 7), int)
+    np.add.at(did, (trains.index.get_indexer(recent["number"]), recent["weekday"]), 1)
+    passed = np.vstack([np.zeros(7, int), np.eye(7, dtype=int)[weekday_of_day].cumsum(axis=0)])
+    last, away = trains["last"].to_numpy(), len(weekday_of_day) - 1 - trains["last"].to_numpy()
+    could = passed[last + 1] - passed[np.maximum(trains["begun"], last + 1 - 7 * PLAN_WEEKS)]
+    since = passed[-1] - passed[last + 1]
+    # A few runs are judged by the days since, too; a long record isn't, as works may have begun.
+    few = did.sum(axis=1) < OCCASIONAL_RUNS
+    could += since * few[:, None]
+    weekdays = (did > 0) & np.where(few[:, None], did == could, 2 * did >= could)
+    # Nothing tells against a weekday that has not come yet, unless the train has missed another.
+    weekdays |= (could + since == 0) & (did == could + since).all(axis=1, keepdims=True)
+    regular = weekdays.any(axis=1)
+    missed = np.where(regular, (since * weekdays).sum(axis=1), STOPPED_RUNS)
+    one_off = few & ~regular & (runs.groupby("number").size() < OCCASIONAL_RUNS)
+    stopped = (away >= STOPPED_DAYS) & (missed >= STOPPED_RUNS)
+    return trains.assign(one_off=one_off | (few & ~regular & ~stopped)).assign(
+        stopped=lambda table: stopped & ~table["one_off"]
+    ), weekdays
+
+
+def _weeks(plans: pd.DataFrame, numbers: pd.Index, weekdays: np.ndarray) -> np.ndarray:
+    """For each train and weekday, the run that stands for its plan; the main one by default."""
+    plans = plans.assign(days=plans.groupby("run")["weekday"].transform("size"))
+    main = plans.sort_values(["days", "weekday"], ascending=[0, 1]).drop_duplicates("number")
+    weeks = np.tile(main.set_index("number")["run"].reindex(numbers).to_numpy()[:, None], 7)
+    train, weekday = numbers.get_indexer(plans["number"]), plans["weekday"].to_numpy()
+    own = weekdays[train, weekday]
+    weeks[train[own], weekday[own]] = plans["run"].to_numpy()[own]
+    return weeks
+
+
+def _paths(
+    log: pd.DataFrame,
+    runs: pd.DataFrame,
+    weeks: np.ndarray,
+    codes: pd.Series,
+    weekdays: np.ndarray,
+) -> pd.DataFrame:
+    stands_for = weeks[codes.index.get_indexer(runs["number"]), runs["weekday"]]
+    ran_on = dict.fromkeys(np.unique(weeks).tolist(), 0)
+    dates = (runs["service_date"] - log["service_date"].min()).dt.days
+    for run, date in zip(stands_for.tolist(), dates.tolist(), strict=True):
+        ran_on[run] |= 1 << date
+    paths = []
+    for number, week, its in zip(codes.tolist(), weeks.tolist(), weekdays.tolist(), strict=True):
+        days = {run: [d for d in range(7) if its[d] and week[d] == run] for run in week}
+        for rank, run in enumerate(sorted(days, key=lambda run: (-len(days[run]), days[run]))):
+            name = f"{number} [{''.join(str(d + 1) for d in days[run])}]" if rank else number
+            mask = "".join("01"[d in days[run]] for d in range(7))
+            paths.append((run, name, number, mask, f"{ran_on[run]:x}"))
+    table = pd.DataFrame(paths, columns=["run", "train", "number", "days", "ran_on"])
+    return as_paths(log, table)
+
+
+def as_paths(log: pd.DataFrame, paths: pd.DataFrame) -> pd.DataFrame:
+    """A timetable of some runs' plans. `paths` has `run, train, number, days, ran_on`."""
+    text = ["train", "number", "days", "ran_on", "train_class", "station"]
+    rows = log.loc[log["run"].isin(paths["run"]), ["run", *text[-2:], "stops", *TIMES]]
+    rows = paths.astype({"run": np.int64}).merge(rows, on="run")
+    timetable = renumbered(rows.astype(dict.fromkeys(text, "str")))
     no_date = pd.Series(pd.NaT, index=timetable.index, dtype="datetime64[ms]")
-    return timetable.assign(
-        number=timetable["train"],
+    columns = ["train", "train_class", "station", "stops", *TIMES, "run", "number"]
+    return timetable[columns].assign(
         sequence=timetable.groupby("run").cumcount(),
         minimum_min=np.nan,
-        days=timetable["train"].map(_weekdays(runs)),
-        ran_on=timetable["train"].map(_dates_run(runs)),
+        days=timetable["days"],
+        ran_on=timetable["ran_on"],
         valid_from=no_date,
         valid_to=no_date,
         extra_dates="",
         except_dates="",
     )
-
-
-def _weekdays(runs: pd.DataFrame) -> pd.Series:
-    days = runs["service_date"].drop_duplicates()
-    days = days[(days.max() - days).dt.days < CALENDAR_DAYS].to_numpy()
-    ran = runs.groupby(["train", "service_date"]).size().unstack(fill_value=0) > 0
-    begun = ran.cummax(axis=1)[days].to_numpy()
-    weekday = pd.DatetimeIndex(days).day_of_week.to_numpy()[:, None] == np.arange(7)
-    did, could = (part.astype(int) @ weekday for part in (ran[days].to_numpy(), begun))
-    regular = (2 * did >= could) & did.any(axis=1, keepdims=True)
-    return pd.Series(["".join(week) for week in np.where(regular, "1", "0")], index=ran.index)
-
-
-def _dates_run(runs: pd.DataFrame) -> pd.Series:
-    day = (runs["service_date"] - runs["service_date"].min()).dt.days
-    return day.groupby(runs["train"]).agg(lambda days: f"{sum(1 << d for d in days.tolist()):x}")

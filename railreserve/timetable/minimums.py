@@ -11,6 +11,10 @@ STEP_MIN = 0.5
 FEWEST_RUNS = 5
 OWN_RUNS = 100
 """Our assumptions: the timed runs that a class's minimum takes, and a train's own."""
+STRAY_SHARE, STRAY_GAP_MIN, STRAY_GAP_SHARE = 0.15, 1.0, 0.05
+"""Our assumption: the fastest times are wrong if so few are this far ahead of all the others."""
+HURRIED_RUNS = 20
+"""Our assumption: so many times of trains that had reason to hurry show what a leg allows."""
 
 
 def with_minimums(
@@ -43,11 +47,13 @@ def fastest_minimums(
 ) -> np.ndarray:
     """The minimum time of the leg that ends at each row; NaN where too few runs were timed.
 
-    The minimum is the `fastest_pct` percentile of the recorded times from stop to stop: the
+    The minimum is the `fast_times` of those recorded from stop to stop: the
     train's own where it has a hundred, else those of its class. Clocks are read to the minute,
     so the fastest times between passing points would add up to a run that never happened; they
     only say where between two stops the reserve lies. It is never over `most_reserve_pct`.
     """
+    if log.empty:
+        return np.full(len(timetable), np.nan)
     scheduled = leg_min(timetable).clip(0)
     first, stops = is_first(timetable), timetable["stops"].to_numpy()
     stretch = np.cumsum(np.roll(stops, 1) | first) - 1
@@ -67,12 +73,36 @@ def fastest_minimums(
     return np.where(first, 0.0, scheduled - np.where(whole, spare[stretch], lumps))
 
 
+def fast_times(group: np.ndarray, taken_min: np.ndarray, fastest_pct: float) -> pd.DataFrame:
+    """For each group, its `count` of times and `fast_min`, their `fastest_pct` percentile.
+
+    One time alone never sets it, and nor do a few that stand apart from the rest.
+    """
+    times = pd.Series(taken_min).groupby([group, taken_min.round(3)]).size()
+    groups, minutes = (times.index.get_level_values(level).to_numpy() for level in (0, 1))
+    by_group = times.groupby(level=0)
+    upto, count = by_group.cumsum().to_numpy(), by_group.transform("sum").to_numpy()
+    gap_min = np.maximum(STRAY_GAP_MIN, STRAY_GAP_SHARE * minutes)
+    apart = (upto <= STRAY_SHARE * count) & (np.diff(minutes, append=0) > gap_min + 1e-6)
+    strays = pd.Series(upto * apart).groupby(groups).transform("max").to_numpy()
+    rank = np.maximum(np.floor((count - 1) * fastest_pct / 100), count > 2)
+    table = pd.DataFrame({"count": count, "fast_min": minutes}, index=groups)
+    table = table[upto > np.maximum(rank, strays)]
+    return table[~table.index.duplicated()]
+
+
 def _fastest(timetable: pd.DataFrame, log: pd.DataFrame, fastest_pct: float) -> np.ndarray:
-    """The fast time between each two neighbouring rows of the timetable."""
-    planned = leg_min(log)
-    taken = planned + log[DELAYS[0]].to_numpy() - np.roll(log[DELAYS[1]].to_numpy(), 1)
-    # A late train whose next time went unreported seems to have flown.
+    """The fast time between each two neighbouring rows of the timetable.
+
+    A source may write the planned time for one that was not reported, and then a late train
+    seems to have flown. So arrivals at just the planned time cannot set a minimum below what
+    other late trains did.
+    """
+    planned, arrival = leg_min(log), log[DELAYS[0]].to_numpy()
+    late_out = np.roll(log[DELAYS[1]].to_numpy(), 1)
+    taken = planned + arrival - late_out
     credible = ~is_first(log) & (taken >= np.minimum(planned / 2, planned - 1))
+    reported = credible & (arrival != 0)
     stations = shared_codes(timetable["station"], log["station"])
     width = max(codes.max(initial=0) for codes in stations) + 1
     fastest = np.full(len(timetable), np.nan)
@@ -82,10 +112,14 @@ def _fastest(timetable: pd.DataFrame, log: pd.DataFrame, fastest_pct: float) -> 
             (group * width + np.roll(station, 1)) * width + station
             for group, station in zip(groups, stations, strict=True)
         )
-        times = pd.Series(taken[credible]).groupby(seen[credible])
-        enough = times.size() >= fewest
-        if enough.any():
-            found = times.quantile(fastest_pct / 100, interpolation="lower")[enough]
-            own = found.reindex(wanted).to_numpy()
-            fastest = np.where(np.isnan(own), fastest, own)
+        rich = np.bincount(groups[1][is_first(log)], minlength=groups[1].max() + 1) >= fewest
+        if not (rows := rich[groups[1]]).any():
+            continue
+        found, sure = (
+            fast_times(seen[rows & kind], taken[rows & kind], fastest_pct).reindex(wanted)
+            for kind in (credible, reported)
+        )
+        floor = sure["fast_min"].where(sure["count"] >= HURRIED_RUNS)
+        own = np.fmax(found["fast_min"], floor).to_numpy()
+        fastest = np.where(found["count"] >= fewest, own, fastest)
     return fastest

@@ -15,7 +15,8 @@ from data_lake.workspace import Workspace
 from railreserve.follow_up.comparison import Promise, compare_with_log
 from railreserve.timetable import as_calls
 from railreserve.timetable.calls import DELAYS, TIMES, on_days
-from tasks.runtime.planning import LOG_COLUMNS, network_of
+from tasks.runtime.planning import network_of
+from tasks.runtime.preparing import LOG_COLUMNS
 from tasks.runtime.run import published_run
 
 

@@ -3,10 +3,8 @@
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from data_lake import results
-from data_lake.catalogue import Catalogue
 from pipeline_config.reserves import ChosenReserve
 from pipeline_config.settings import Settings
 from railreserve.allocation import Learning, Limits
@@ -17,27 +15,9 @@ from railreserve.planning.recommendation import Recommendation
 from railreserve.replay import Rules
 from railreserve.strategies import Choice
 from railreserve.strategies.candidates import Candidate
-from railreserve.timetable import as_calls
-from railreserve.timetable.calls import DELAYS, TIMES
 from tasks.runtime.batches import batch_mapper
+from tasks.runtime.preparing import recorded_calls
 from tasks.runtime.run import Run
-
-LOG_COLUMNS = ["service_date", "train", "train_class", "station", "stops", "cancelled"]
-
-
-def recorded_calls(run: Run, days: pd.Series | None = None) -> pd.DataFrame:
-    """The log of some consecutive days as a calls frame.
-
-    That of all days has its text as categories, and is shared by the stages: only read it.
-    """
-
-    def read(catalogue: Catalogue) -> pd.DataFrame:
-        columns = [*LOG_COLUMNS, *TIMES, *DELAYS]
-        return as_calls(run.workspace.store.table(catalogue, "delays", columns, coded=days is None))
-
-    if days is None:
-        return run.shared("log", lambda: read(Catalogue.load(run.snapshot)))
-    return read(Catalogue.load(run.snapshot).between(days.min().date(), days.max().date()))
 
 
 def network_of(run: Run) -> Network:

@@ -67,10 +67,21 @@ def legs_under_minimum(today, proposed):
     ]
 
 
-def ran_together(log):
-    """A `together` for `conflicts`, from the dates on which a log has each train."""
+def ran_together(log, timetable=None):
+    """A `together` for `conflicts`, from the dates on which a log has each train.
+
+    A `timetable` shares them out by weekday where a train has several paths.
+    """
     day = (log["service_date"] - log["service_date"].min()).dt.days
     dates = day.groupby(log["train"]).agg(set).to_dict()
+    if timetable is not None:
+        monday = log["service_date"].min().day_of_week
+        paths = timetable.drop_duplicates("train")
+        several = paths[paths["number"].duplicated(keep=False)]
+        dates |= {
+            path.train: {d for d in dates[path.number] if path.days[(d + monday) % 7] == "1"}
+            for path in several.itertuples()
+        }
     return lambda a, b, days: any(date + days in dates[b] for date in dates[a])
 
 

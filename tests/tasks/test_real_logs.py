@@ -47,7 +47,10 @@ def test_moving_reserve_cuts_delay_on_later_days(moved):
 def test_no_new_conflict_and_no_leg_under_its_minimum(moved):
     _, run = moved
     today, proposed = run.read("timetable"), run.read("proposed_timetable")
-    rules = {"single": audit.single_links(run), "together": audit.ran_together(recorded_calls(run))}
+    rules = {
+        "single": audit.single_links(run),
+        "together": audit.ran_together(recorded_calls(run), today),
+    }
     assert proposed["shift_min"].abs().sum() > 100
     assert audit.conflicts(proposed, **rules) - audit.conflicts(today, **rules) == set()
     assert audit.legs_under_minimum(today, proposed) == []
@@ -56,7 +59,10 @@ def test_no_new_conflict_and_no_leg_under_its_minimum(moved):
 def test_every_train_is_in_the_annex_whose_rows_add_up_to_its_total(moved):
     _, run = moved
     annex, trains = run.read("annex"), run.read("train_summary").set_index("train")
-    assert set(annex["train"]) == set(recorded_calls(run)["train"])
+    left_out = run.read_json(results.LEFT_OUT)
+    unpublished = {*left_out["stopped_trains"], *left_out["one_off_trains"]}
+    assert set(annex["train"]) == set(run.read("timetable")["train"])
+    assert set(run.read("timetable")["number"]) == set(recorded_calls(run)["train"]) - unpublished
     totals = annex.groupby(["train", "season", "day_kind"])["reserve_now_min"].sum()
     np.testing.assert_allclose(
         totals, trains.loc[totals.index.get_level_values(0), "reserve_now_min"], atol=1e-6

@@ -67,8 +67,9 @@ def test_an_odd_diversion_belongs_to_the_section_that_it_leaves():
 
 
 def test_a_third_side_too_quick_for_the_way_round_is_a_track_of_its_own():
-    assert "C → E" in sections_of(*(run.format(22) for run in TRIANGLE))
-    assert sections_of(*(run.format(36) for run in TRIANGLE)) == ["B → F"]
+    for minutes, way in ((22, "BCEF"), (36, "BCDEF")):
+        runs = [run.format(minutes) for run in TRIANGLE]
+        assert way_of(runs[1], network_of(calls_of(*runs))) == list(way)
 
 
 def test_given_sections_settle_a_triangle():
@@ -82,7 +83,8 @@ def test_given_sections_settle_a_triangle():
 
 def test_kilometres_settle_a_fast_express():
     runs = [run.format(22) for run in TRIANGLE]
-    assert sections_of(*runs, stations=kilometres(C=0, D=30, E=60)) == ["B → F"]
+    network = network_of(calls_of(*runs), stations=kilometres(C=0, D=30, E=60))
+    assert way_of(runs[1], network) == list("BCDEF")
 
 
 def test_parallel_lines_have_names_of_their_own():
@@ -111,18 +113,6 @@ def test_a_given_section_holds_both_ways_and_the_rest_is_inferred():
 def test_a_given_section_that_no_train_has_run_is_kept():
     network = network_of(calls_of(LINE), sections=[section("D Z", length_km=15)])
     assert network.graph().edges["Z", "D"]["typical_min"] == 15
-
-
-def test_a_link_is_single_unless_opposing_trains_meet_on_it():
-    network = network_of(calls_of((LINE, 0), ("D 10 C 10 B 10 A", 1440 + 3)))
-    assert network.links["single"].tolist() == [True, False, True] * 2
-    assert set(network.sections["track_type"]) == {"mixed"}
-
-
-def test_trains_of_different_dates_do_not_meet():
-    calls = calls_of((LINE, 0), ("D 10 C 10 B 10 A", 3))
-    calls["service_date"] = pd.Timestamp("2026-03-01") + pd.to_timedelta(calls["run"], "D")
-    assert network_of(calls).links["single"].all()
 
 
 def test_a_leg_off_the_network_is_named():
@@ -156,7 +146,9 @@ def test_a_planted_tree_is_recovered_whatever_the_order_of_the_runs(seed):
     pd.testing.assert_frame_equal(network.links, again.links)
 
 
-def test_london_to_norwich_is_one_section_despite_its_skipped_and_swapped_points(shared_data):
+def test_london_to_norwich_is_cut_at_its_main_stops_despite_its_skipped_and_swapped_points(
+    shared_data,
+):
     log = pd.read_csv(shared_data / "london-norwich" / "delays-2019.csv.gz", dtype="str")
     clock = log["planned_arrival"].fillna(log["planned_departure"])
     minute = pd.to_timedelta(clock.str.pad(8, "right", "0").str.replace(r"000$", ":00", regex=True))
@@ -171,5 +163,6 @@ def test_london_to_norwich_is_one_section_despite_its_skipped_and_swapped_points
         planned_departure_min=planned,
     )
     network = network_of(calls)
-    assert network.sections["section"].tolist() == ["LIVST → NRCH"]
+    ends = ["LIVST", "CHLMSFD", "CLCHSTR", "IPSWICH", "DISS", "NRCH"]
+    assert set(network.sections["section"]) == {f"{a} → {b}" for a, b in nx.utils.pairwise(ends)}
     assert lay_on_links(calls, network)["row"].nunique() == len(calls) - run.nunique()

@@ -1,8 +1,9 @@
 import numpy as np
 import pandas as pd
 
-from railreserve.timetable import as_calls, fastest_minimums, latest_timetable
+from railreserve.timetable import as_calls, fastest_minimums, regular_plan
 from railreserve.timetable.calls import renumbered
+from railreserve.timetable.plans import runs_of
 from railreserve.timetable.running_days import share_a_day
 from tests.support.lines import calls_of
 
@@ -23,8 +24,12 @@ def log_of(plans, at_b=0.0):
     return renumbered(pd.concat(runs))
 
 
+def latest_timetable(log):
+    return regular_plan(log, runs_of(log)).timetable
+
+
 def test_the_timetable_is_the_latest_plan_but_not_one_days_diversion():
-    plans = ["A 10 B 10 C"] * 20 + ["A 12 B 10 C"] * 6 + ["A 25 X 25 C"]
+    plans = ["A 10 B 10 C"] * 20 + ["A 12 B 10 C"] * 16 + ["A 25 X 25 C"]
     timetable = latest_timetable(log_of(plans))
     assert timetable["station"].tolist() == ["A", "B", "C"]
     assert timetable["planned_arrival_min"].tolist() == [0, 12, 22]
@@ -54,7 +59,7 @@ def test_departures_stand_for_arrivals_only_if_none_was_timed():
 
 def test_the_minimum_is_the_fastest_credible_time_within_a_bound():
     """One run seems to have flown, as happens when a time goes unreported."""
-    log = log_of(["A 20 B 10 C"] * 10, at_b=[-2, 0, 1, 3, -15, 0, 0, 2, 5, 0])
+    log = log_of(["A 20 B 10 C"] * 10, at_b=[-2, -2, 1, 3, -15, 0, 0, 2, 5, 0])
     timetable = latest_timetable(log)
     assert fastest_minimums(timetable, log).tolist() == [0, 18, 10]
     assert fastest_minimums(timetable, log, most_reserve_pct=5).tolist() == [0, 19, 10]
