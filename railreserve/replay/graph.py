@@ -38,21 +38,29 @@ def build_graph(
     own_slack: np.ndarray,
     network: Network,
     rules: Rules,
+    recorded: np.ndarray | None = None,
 ) -> EventGraph:
     """The graph of events that happen at `time`, in minutes on one clock for all the days.
 
-    Trains keep the order that `time` gives them, unless a hold makes room to change it.
+    Trains keep the order that `time` gives them, unless a hold makes room to change it. Two
+    trains are kept no further apart than they were. Where `time` is only what each train would
+    do alone, `recorded` has the times that really happened, NaN for a train that is new. An
+    interval that only `time` breaks then has negative slack, and holds the second train.
     """
     time = pd.Series(time).groupby(points.run).cummax().to_numpy()
-    order = np.argsort(time, kind="stable")
+    if recorded is None:
+        recorded, order = time, np.argsort(time, kind="stable")
+    else:
+        recorded = pd.Series(recorded).groupby(points.run).cummax().to_numpy()
+        order = np.argsort(time[::2].repeat(2), kind="stable")  # first in, first out
     event = np.empty_like(order)
     event[order] = np.arange(len(order))
     enters = order[order % 2 == 0]
     arcs = pd.concat(
         [
-            _headways(enters, time, points, network, rules),
-            _crossings(enters, time, points, network, rules),
-            _turnarounds(calls, time, points, rules),
+            _headways(enters, time, recorded, points, network, rules),
+            _crossings(enters, time, recorded, points, network, rules),
+            _turnarounds(calls, time, recorded, points, rules),
         ],
         ignore_index=True,
     )
@@ -63,7 +71,13 @@ def build_graph(
     slack, clearance = arcs["slack"].to_numpy(), arcs["clearance"].to_numpy()
 
     ranks = {name: rank for rank, name in enumerate(rules.priority)}
-    rank = calls.loc[is_first(calls), "train_class"].map(ranks).fillna(len(ranks)).to_numpy()
+    rank = (
+        calls.loc[is_first(calls), "train_class"]
+        .astype("str")
+        .map(ranks)
+        .fillna(len(ranks))
+        .to_numpy()
+    )
     outranked = (rank[points.run[target]] < rank[points.run[source]]) & np.isfinite(clearance)
     yielding = np.flatnonzero(outranked)
     yielding = yielding[np.argsort(-slack[yielding], kind="stable")]  # the nearest train wins
@@ -93,11 +107,12 @@ def _arcs(
     source: np.ndarray,
     target: np.ndarray,
     spare: np.ndarray,
+    spare_then: np.ndarray,
     clearance: np.ndarray | float,
     paired: bool = False,
 ) -> pd.DataFrame:
     """An interval that was already broken holds the trains no closer than they were."""
-    columns = {"source": source, "target": target, "slack": spare.clip(0)}
+    columns = {"source": source, "target": target, "slack": spare - np.fmin(spare_then, 0)}
     return pd.DataFrame(columns).assign(clearance=clearance, paired=paired)
 
 
@@ -109,21 +124,33 @@ def _in_turn(enters: np.ndarray, track: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def _headways(
-    enters: np.ndarray, time: np.ndarray, points: Points, network: Network, rules: Rules
+    enters: np.ndarray,
+    time: np.ndarray,
+    recorded: np.ndarray,
+    points: Points,
+    network: Network,
+    rules: Rules,
 ) -> pd.DataFrame:
     ahead, behind = _in_turn(enters, points.link)
     headway = rules.headways(network.links)[points.link[ahead]]
     at_start, at_end = time[behind] - time[ahead], time[behind + 1] - time[ahead + 1]
+    then = np.array([recorded[behind + end] - recorded[ahead + end] for end in (0, 1)])
+    then *= np.where(then[0] < 0, -1, 1)
     # Trains that ran within half a headway of each other were on different tracks.
-    one_track = np.minimum(at_start, at_end) >= headway / 2
+    one_track = ~(then.min(axis=0) < headway / 2)
     clearance = 2 * headway + (at_end - at_start).clip(0)
-    starts = _arcs(ahead, behind, at_start - headway, clearance)
-    ends = _arcs(ahead + 1, behind + 1, at_end - headway, np.inf, paired=True)
+    starts = _arcs(ahead, behind, at_start - headway, then[0] - headway, clearance)
+    ends = _arcs(ahead + 1, behind + 1, at_end - headway, then[1] - headway, np.inf, paired=True)
     return pd.concat([starts[one_track], ends[one_track]])
 
 
 def _crossings(
-    enters: np.ndarray, time: np.ndarray, points: Points, network: Network, rules: Rules
+    enters: np.ndarray,
+    time: np.ndarray,
+    recorded: np.ndarray,
+    points: Points,
+    network: Network,
+    rules: Rules,
 ) -> pd.DataFrame:
     links = network.links
     single = (links["single"] & (links["reverse"] >= 0)).to_numpy()[points.link]
@@ -132,12 +159,17 @@ def _crossings(
     intervals = rules.crossing_intervals(links)
     here, there = intervals[points.link[ahead]], intervals[points.link[behind]]
     running = time[ahead + 1] - time[ahead] + time[behind + 1] - time[behind]
-    arcs = _arcs(ahead + 1, behind, time[behind] - time[ahead + 1] - here, running + here + there)
-    return arcs[points.link[ahead] != points.link[behind]]
+    spare = time[behind] - time[ahead + 1] - here
+    then = np.maximum(
+        recorded[behind] - recorded[ahead + 1], recorded[ahead] - recorded[behind + 1]
+    )
+    arcs = _arcs(ahead + 1, behind, spare, then - here, running + here + there)
+    # Trains that were on the link at once had a track each.
+    return arcs[(points.link[ahead] != points.link[behind]) & ~(then < 0)]
 
 
 def _turnarounds(
-    calls: pd.DataFrame, time: np.ndarray, points: Points, rules: Rules
+    calls: pd.DataFrame, time: np.ndarray, recorded: np.ndarray, points: Points, rules: Rules
 ) -> pd.DataFrame:
     """Each arrival holds the first departure of its next train that is planned after it."""
     begins, ends = points.ends()
@@ -154,8 +186,9 @@ def _turnarounds(
         tolerance=float(DAY_MIN),
     ).dropna(subset="target")
     source, target = turns["source"].to_numpy(int), turns["target"].to_numpy(int)
-    spare = time[target] - time[source] - turns["turnaround_min"].to_numpy()
-    return _arcs(source, target, spare, np.inf)
+    least = turns["turnaround_min"].to_numpy()
+    spare, then = (each[target] - each[source] - least for each in (time, recorded))
+    return _arcs(source, target, spare, then, np.inf)
 
 
 def day_starts_min(calls: pd.DataFrame) -> np.ndarray:
