@@ -11,9 +11,9 @@ from benchmarks.logs import DATA
 
 NAMES = (
     *("cycle", "scale", "nightly", "sir", "replay", "commands"),
-    *("coupling", "report", "accuracy", "reserves"),
+    *("coupling", "report", "desk", "accuracy", "reserves", "loop", "release"),
 )
-NEED_REAL_LOGS = ("cycle", "scale", "nightly", "report", "accuracy", "reserves")
+NEED_NO_LOGS = ("sir", "replay", "commands", "coupling")
 
 
 def main() -> None:
@@ -29,7 +29,7 @@ def main() -> None:
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
     print("| Work | Target | Measured | Met |\n|---|---|---|---|", flush=True)
     for name in arguments.names or NAMES:
-        if name in NEED_REAL_LOGS and not DATA.is_dir():
+        if name not in NEED_NO_LOGS and not DATA.is_dir():
             print(f"Skipped {name}: it needs the real logs in {DATA}", file=sys.stderr)
         else:  # in its own process, so that one's memory and caches don't touch the next
             subprocess.run([sys.executable, "-m", "benchmarks", "--rows", name], check=True)
