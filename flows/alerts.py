@@ -1,4 +1,4 @@
-"""Tells the user's webhook of failures and drift."""
+"""Tells the user's webhook of what needs a person."""
 
 import html
 import logging
@@ -11,6 +11,7 @@ from prefect.runtime import flow_run as current_run
 
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
+from tasks.runtime.links import CALENDAR, FILES, desk_link
 
 RETRY_DELAYS_S = (1.0, 5.0)  # our choice: a blip is outlasted, and a run is not held up for long
 
@@ -20,20 +21,33 @@ log = logging.getLogger("railreserve")
 def on_failure(flow: Any, flow_run: Any, state: Any) -> None:
     """A Prefect hook for runs that fail or crash."""
     message = (state.message or state.name).removeprefix("Flow run encountered an exception: ")
-    alert(flow_run.parameters["workspace_dir"], "failure", flow.name, message, flow_run.id)
+    alert(flow_run.parameters["workspace_dir"], "failure", flow.name, message, flow_run.id, FILES)
 
 
-def alert(workspace_dir: str, event: str, flow: str, message: str, run_id: Any = None) -> None:
-    """Posts one JSON object, if a webhook is set. A webhook's fault never fails a run."""
+def alert(
+    workspace_dir: str,
+    event: str,
+    flow: str,
+    message: str,
+    run_id: Any = None,
+    page: str = CALENDAR,
+) -> None:
+    """Posts one JSON object, with a link to a page of the desk, if a webhook is set.
+
+    A webhook's fault never fails a run.
+    """
     if not (url := _webhook_url(workspace_dir)):
         return
+    link = desk_link(workspace_dir, page)
+    text = f"railreserve {flow}, {event}: {message} {link or ''}".rstrip()
     body = {
         "event": event,
         "workspace": workspace_dir,
         "flow": flow,
         "flow_run_id": str(run_id or current_run.id),
         "message": message,
-        "text": html.escape(f"railreserve {flow}, {event}: {message}", quote=False),
+        "url": link,
+        "text": html.escape(text, quote=False),
     }
     for delay_s in (0.0, *RETRY_DELAYS_S):
         time.sleep(delay_s)

@@ -1,16 +1,21 @@
 """Runs a cycle from Python or from the command line, with no set-up."""
 
+import gc
 import sys
 import threading
 from datetime import date
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flows.server.connection import chosen_server, connected
 from flows.summary import summary_text
 from flows.terminal import progress_on_stderr
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import Words
+
+if TYPE_CHECKING:
+    from pipeline_config.settings import Settings
 
 __all__ = ["CYCLES", "run_cycle", "summary_text"]
 
@@ -32,23 +37,47 @@ def run_cycle(
     max_extra_time_pct: float | None = None,
     *,
     winter_correction: bool = False,
+    language: str | None = None,
 ) -> dict[str, Any]:
     """Runs one cycle as a Prefect flow, and returns what `railreserve run --json` prints.
 
-    It uses the server in PREFECT_API_URL, or else the workspace's own, which it starts if need be.
-    Progress goes to standard error. Raises `Refusal` for input or settings that must be mended.
+    It uses the server that Prefect is set to, or else the workspace's own, which it starts if need
+    be. Progress goes to standard error, in `language` or the workspace's. Raises `Refusal` for
+    input or settings that must be mended.
     """
     options = _options(cycle, max_extra_time_pct, winter_correction)
-    root = checked_workspace(workspace_dir)
+    root, settings = checked_workspace(workspace_dir)
+    words = Words(language or settings.language)
+    if max_extra_time_pct is not None and "max_extra_time_pct" not in options:
+        print(words("serve.no_use_for_cap", cycle=cycle), file=sys.stderr)
     with _one_at_a_time, chosen_server(root) as server:
-        if server.started_at:
-            print("Starting the workspace's Prefect server", file=sys.stderr)
-        flow = resolve_name(CYCLES[cycle])  # these seconds of importing overlap the server's
-        with connected(server, root), progress_on_stderr():
+        if server.is_new:
+            print(words("serve.starting_server"), file=sys.stderr)
+        flow = _loaded(cycle, root)  # these seconds of importing overlap the server's
+        with connected(server, root), progress_on_stderr(words):
             return flow(str(root), as_of, **options)
 
 
-def checked_workspace(workspace_dir: str | Path) -> Path:
+def _loaded(cycle: str, root: Path) -> Any:
+    """The cycle's flow. If there are new files, their checks go on loading behind it."""
+    collecting = gc.isenabled()
+    gc.disable()  # collecting takes a quarter of these imports, and frees next to nothing
+    try:
+        flow = resolve_name(CYCLES[cycle])
+    finally:
+        if collecting:
+            gc.enable()
+    from data_lake import expectations, inbox
+    from data_lake.workspace import Workspace
+
+    workspace = Workspace.open(root)
+    seen = workspace.store.catalogue().inbox
+    if not all(file.known(seen) for file in inbox.list_files(workspace.inbox())):
+        expectations.start_import()
+    return flow
+
+
+def checked_workspace(workspace_dir: str | Path) -> tuple[Path, "Settings"]:
     """Refuses a bad folder or bad settings at once, before seconds go on starting a server."""
     from pipeline_config.loading import load_settings
 
@@ -57,20 +86,24 @@ def checked_workspace(workspace_dir: str | Path) -> Path:
         from data_lake.workspace import Workspace
 
         Workspace.open(root)
-    load_settings(root / "railreserve.toml")
-    return root
+    return root, load_settings(root / "railreserve.toml")
 
 
 def _options(cycle: str, max_extra_time_pct: float | None, winter: bool) -> dict[str, Any]:
     if cycle not in CYCLES:
-        raise Refusal(f"there is no cycle {cycle!r}. Choose from {', '.join(CYCLES)}")
+        raise Refusal(
+            "there is no cycle {cycle!r}. Choose from {cycles}",
+            cycle=cycle,
+            cycles=", ".join(CYCLES),
+        )
     if winter and cycle != "annual":
         raise Refusal("the winter correction belongs to the annual cycle: run annual with it")
     options: dict[str, Any] = {"winter_correction": True} if winter else {}
     if max_extra_time_pct is not None and cycle in ("annual", "monthly"):
         if not 0 <= max_extra_time_pct <= 100:
-            raise Refusal(f"--max-extra-time-pct must be from 0 to 100, not {max_extra_time_pct:g}")
+            raise Refusal(
+                "--max-extra-time-pct must be from 0 to 100, not {given:g}",
+                given=max_extra_time_pct,
+            )
         options["max_extra_time_pct"] = max_extra_time_pct
-    elif max_extra_time_pct is not None:
-        print(f"The {cycle} cycle has no use for --max-extra-time-pct", file=sys.stderr)
     return options

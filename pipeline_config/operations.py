@@ -18,6 +18,12 @@ class Operations(Group):
     """Address that `serve` listens on. Beyond loopback it needs PREFECT_SERVER_API_AUTH_STRING."""
     port: int = Field(4200, ge=0, le=65535)
     """Port of the UI and the API. With 0, any free one."""
+    desk_port: int = Field(4201, ge=0, le=65535)
+    """Port of the desk. With 0, any free one."""
+    desk_url: str = ""
+    """The address by which people reach the desk, as behind a proxy. Links lead there."""
+    desk_user_header: str = Field("", pattern=r"^[A-Za-z0-9-]*$")
+    """The header in which a proxy gives the desk the signed-in name, such as X-Forwarded-User."""
     nightly_cron: str = "30 4 * * *"
     """When nightly runs: minute, hour, day, month and weekday, in local time. Empty: never."""
     monthly_cron: str = "0 5 20 * *"
@@ -33,7 +39,11 @@ class Operations(Group):
     quiet_seconds: float = Field(20, ge=0)
     """A change in the inbox starts a run once its folder has been still for this long."""
     webhook_url: str = ""
-    """Failures and drift are posted here as JSON. RAILRESERVE_WEBHOOK_URL takes precedence."""
+    """Alerts are posted here as JSON. RAILRESERVE_WEBHOOK_URL takes precedence."""
+    notice_days: int = Field(7, ge=0, le=366)
+    """Nightly warns this many days before a period starts with no annex in force. 0: never."""
+    keep_days: int = Field(90, ge=0, le=36500)
+    """`prune` spares a version that was never approved for this many days after publishing."""
     dask_scheduler: str = ""
     """A Dask scheduler for the heavy batches, such as tcp://127.0.0.1:8786. Empty: threads."""
 
@@ -50,7 +60,7 @@ class Operations(Group):
                 raise ValueError(f"{str(error).lower()}; {mend}") from None
         return cron.strip()
 
-    @field_validator("webhook_url")
+    @field_validator("webhook_url", "desk_url")
     @classmethod
     def _web_address(cls, url: str) -> str:
         parts = urlsplit(url)

@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -22,3 +23,16 @@ def cache_folder() -> Path:
         if os.name == "nt" or (found.st_uid == user and not found.st_mode & 0o077):
             return lasting
     return Path(tempfile.mkdtemp(prefix="railreserve-"))
+
+
+def find_room_for_kernels() -> None:
+    """Numba keeps them beside the source, else in the home folder, and fails if it can do neither.
+
+    Call it before a kernel is declared. matplotlib is in the same plight with its list of fonts.
+    """
+    if not os.access(Path(__file__).parent, os.W_OK) and not os.environ.get("NUMBA_CACHE_DIR"):
+        os.environ["NUMBA_CACHE_DIR"] = str(cache_folder() / "numba")
+        if numba := sys.modules.get("numba"):
+            numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"]
+    if not os.access(os.path.expanduser("~"), os.W_OK) and "MPLCONFIGDIR" not in os.environ:
+        os.environ["MPLCONFIGDIR"] = str(cache_folder() / "matplotlib")

@@ -2,15 +2,15 @@
 
 import argparse
 
-from flows.cli.arguments import add_workspace
+from flows.cli.arguments import add_workspace, words_of
 
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "serve",
-        help="serve every cycle, with the Prefect UI",
-        description="Start a Prefect server, or join the one in PREFECT_API_URL, and run every "
-        "cycle on its schedule and on changes in the inbox. Stop it with Ctrl-C.",
+        help="serve every cycle, with the Prefect UI and the desk",
+        description="Start a Prefect server, or join the one that Prefect is set to, and run every "
+        "cycle on its schedule and on changes. The desk is served too. Stop it with Ctrl-C.",
     )
     add_workspace(parser)
     parser.add_argument(
@@ -28,7 +28,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 def serve(arguments: argparse.Namespace) -> None:
     from flows.service import serve_workspace
 
-    serve_workspace(arguments.workspace, arguments.host, arguments.port, arguments.ui_only)
+    language = words_of(arguments).language
+    serve_workspace(
+        arguments.workspace, arguments.host, arguments.port, arguments.ui_only, language
+    )
 
 
 def _port(text: str) -> int:

@@ -1,26 +1,44 @@
-"""Points Prefect at the right server: the one in PREFECT_API_URL, or the workspace's own."""
+"""Points Prefect at the right server: the one that it is set to, or the workspace's own."""
 
 import os
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from flows.server.home import Home
 from flows.server.local import POLL_S, Server, credential, wait_until_ready, workspace_server
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import ENGLISH, Words
 
 RECORD_LIMIT_S = 30  # our choice; the server needs about one
 
 
+def configured_api_url() -> str | None:
+    """The API that any Prefect tool would use here: by variable, project file or active profile.
+
+    An empty PREFECT_API_URL overrides the others, and so asks for the workspace's own server.
+    """
+    if "PREFECT_API_URL" in os.environ:
+        return os.environ["PREFECT_API_URL"] or None
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect")
+    profiles = os.path.expanduser(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml")
+    sources = (profiles, ".env", "prefect.toml", "pyproject.toml")
+    if "prefect" not in sys.modules and not any(map(os.path.exists, sources)):
+        return None  # without Prefect's import, which would hold up the server's start
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url or None
+
+
 def chosen_server(
-    workspace_dir: str | Path, listen: tuple[str, int] | None = None
+    workspace_dir: str | Path, listen: tuple[str, int] | None = None, words: Words = ENGLISH
 ) -> AbstractContextManager[Server]:
-    if api_url := os.environ.get("PREFECT_API_URL"):
+    if api_url := configured_api_url():
         return nullcontext(Server(api_url))
-    return workspace_server(workspace_dir, listen)
+    return workspace_server(workspace_dir, listen, words)
 
 
 @contextmanager
@@ -28,6 +46,7 @@ def connected(server: Server, workspace_dir: str | Path) -> Iterator[None]:
     """Within the block, flows and clients use `server` and keep their files in the workspace."""
     from prefect.settings import temporary_settings
 
+    from flows.server.under_way import close_abandoned_runs
     from tasks.runtime.progress import task_runs_started
 
     folder = Home.of(workspace_dir).folder
@@ -43,31 +62,11 @@ def connected(server: Server, workspace_dir: str | Path) -> Iterator[None]:
         wait_until_ready(server)
     with temporary_settings(updates), task_runs_started() as task_runs:
         _check_access(server)
-        if server.started_at:
-            close_abandoned_runs(server.started_at)
+        close_abandoned_runs(workspace_dir)
         try:
             yield
         finally:
             _finish_recording(server, task_runs)
-
-
-def close_abandoned_runs(before: datetime, deployment_ids: list[Any] | None = None) -> None:
-    """Marks as crashed the runs that were under way when their process was killed."""
-    from prefect.client.orchestration import get_client
-    from prefect.client.schemas.filters import FlowRunFilter
-    from prefect.states import Crashed
-
-    under_way = FlowRunFilter.model_validate(
-        {
-            "state": {"type": {"any_": ["PENDING", "RUNNING", "CANCELLING"]}},
-            "expected_start_time": {"before_": before},
-            "deployment_id": {"any_": deployment_ids} if deployment_ids else None,
-        }
-    )
-    with get_client(sync_client=True) as client:
-        for run in client.read_flow_runs(flow_run_filter=under_way):
-            state: Any = Crashed(message="Its process ended before it did. No version is harmed.")
-            client.set_flow_run_state(run.id, state, force=True)
 
 
 def _check_access(server: Server) -> None:
@@ -85,18 +84,25 @@ def _check_access(server: Server) -> None:
         status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
         if status in (401, 403):
             raise Refusal(
-                f"the Prefect server at {server.ui_url} wants its credential. "
-                "Set PREFECT_API_AUTH_STRING to its user:password"
+                "the Prefect server at {url} wants its credential. "
+                "Set PREFECT_API_AUTH_STRING to its user:password, or PREFECT_API_KEY",
+                url=server.ui_url,
             ) from None
         raise Refusal(
-            f"no Prefect API answers at {server.ui_url} ({status or type(error).__name__}). "
-            "Start it, or mend PREFECT_API_URL (it ends in /api), or unset that to use the "
-            "workspace's own server"
+            "no Prefect API answers at {url} ({cause}). Start it, or mend PREFECT_API_URL (it ends "
+            "in /api) in the environment or the active Prefect profile. An empty PREFECT_API_URL "
+            "in the environment chooses the workspace's own server",
+            url=server.ui_url,
+            cause=status or type(error).__name__,
         ) from None
 
 
 def _finish_recording(server: Server, task_runs: list[Any]) -> None:
-    """Logs and task runs travel in the background, and would be lost with the server."""
+    """Logs and task runs travel in the background, and would be lost with the server.
+
+    Prefect has no public call that sends them and lets go of the server: `drain_all` is inherited
+    from an internal class, which is why pyproject.toml bounds Prefect's version.
+    """
     import httpx
     from prefect.client.orchestration import get_client
     from prefect.events.worker import EventsWorker
@@ -112,4 +118,4 @@ def _finish_recording(server: Server, task_runs: list[Any]) -> None:
                 state = client.read_task_run(task_runs[-1]).state  # they are recorded in order
                 if state and state.is_final():
                     return
-            time.sleep(POLL_S)
+            time.sleep(POLL_S / 2)

@@ -21,7 +21,8 @@ class Home:
     def of(cls, workspace_dir: str | Path) -> "Home":
         folder = Path(workspace_dir).resolve() / FOLDER_NAME
         folder.mkdir(mode=0o700, exist_ok=True)
-        (folder / "users").mkdir(exist_ok=True)
+        for name in ("users", "runs", "lifelines"):
+            (folder / name).mkdir(exist_ok=True)
         return cls(folder)
 
     @property
@@ -32,6 +33,10 @@ class Home:
     @property
     def log_file(self) -> Path:
         return self.folder / "server.log"
+
+    @property
+    def served_until_file(self) -> Path:
+        return self.folder / "served-until"
 
     def lock(self, name: str) -> FileLock:
         return FileLock(self.folder / f"{name}.lock", thread_local=False)
@@ -47,13 +52,20 @@ class Home:
         except Timeout:
             return True
 
+    def holders(self, folder: str) -> tuple[list[str], list[str]]:
+        """The locks in a folder that are held, and those that were left, which it clears.
+
+        Call it with the door held.
+        """
+        names = [path.stem for path in (self.folder / folder).glob("*.lock")]
+        left = [name for name in names if not self.is_held(f"{folder}/{name}")]
+        for name in left:
+            (self.folder / folder / f"{name}.lock").unlink(missing_ok=True)
+        return [name for name in names if name not in left], left
+
     def has_users(self) -> bool:
-        """Also clears the locks of users that have gone. Call it with the door held."""
-        users = list((self.folder / "users").glob("*.lock"))
-        gone = [user for user in users if not self.is_held(f"users/{user.stem}")]
-        for user in gone:
-            user.unlink(missing_ok=True)
-        return len(gone) < len(users)
+        """Call it with the door held."""
+        return bool(self.holders("users")[0])
 
     def api_url(self) -> str | None:
         """The running server's URL, if there is one to join. Call it with the door held."""

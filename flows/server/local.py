@@ -8,26 +8,37 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from pathlib import Path
 from urllib.parse import urlsplit
 from uuid import uuid4
 
 from flows.server.home import Home, is_loopback
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import ENGLISH, Words
 
 START_LIMIT_S = 300  # our limits, some twenty times what an idle machine needs
 STOP_LIMIT_S = 60
 POLL_S = 0.1
 CREDENTIAL_VARIABLES = ("PREFECT_SERVER_API_AUTH_STRING", "PREFECT_API_AUTH_STRING")
+# These change runs, workers and history, which in a shared database are other people's too.
+ACTING_SERVICES = (
+    *("SCHEDULER", "LATE_RUNS", "TRIGGERS", "CANCELLATION_CLEANUP", "PAUSE_EXPIRATIONS"),
+    *("FOREMAN", "REPOSSESSOR", "CLEANUP_RECONCILER", "DB_VACUUM"),
+)
 HISTORY_ONLY = {
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
     "PREFECT_SERVER_UI_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_SCHEDULER_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_LATE_RUNS_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+    **{f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in ACTING_SERVICES},
 }
+
+
+class ServerFault(OSError):
+    """The workspace's server failed. As in a `Refusal`, the message can be translated."""
+
+    def __init__(self, template: str, /, **values: object) -> None:
+        super().__init__(template.format(**values))
+        self.template, self.values = template, values
 
 
 @dataclass(frozen=True)
@@ -36,8 +47,8 @@ class Server:
 
     api_url: str
     home: Home | None = None
-    started_at: datetime | None = None
-    """When we started it; None if it was up already."""
+    is_new: bool = False
+    """Whether we started it."""
 
     @property
     def ui_url(self) -> str:
@@ -47,9 +58,11 @@ class Server:
 
     def check_alive(self) -> None:
         if self.home and not self.home.is_held("server"):
-            raise OSError(
-                f"the Prefect server has ended; {self.home.log_file} says why. If its database is "
-                f"damaged, remove {self.home.folder}, which holds only the history of runs"
+            raise ServerFault(
+                "the Prefect server has ended; {log} says why. If its database is damaged, remove "
+                "{folder}, which holds only the history of runs",
+                log=self.home.log_file,
+                folder=self.home.folder,
             )
 
 
@@ -70,7 +83,7 @@ def running_server(workspace_dir: str | Path, ui: bool = False) -> Iterator[str]
 
 @contextmanager
 def workspace_server(
-    workspace_dir: str | Path, listen: tuple[str, int] | None = None
+    workspace_dir: str | Path, listen: tuple[str, int] | None = None, words: Words = ENGLISH
 ) -> Iterator[Server]:
     """Keeps the workspace's server up for the block. It may still be starting: wait for it.
 
@@ -79,9 +92,10 @@ def workspace_server(
     """
     if listen and not is_loopback(listen[0]) and not credential():
         raise Refusal(
-            f"will not listen on {listen[0]} without a credential, as whoever reaches the server "
+            "will not listen on {host} without a credential, as whoever reaches the server "
             "can run code here. Set PREFECT_SERVER_API_AUTH_STRING to user:password, or use "
-            "127.0.0.1"
+            "127.0.0.1",
+            host=listen[0],
         )
     _keep_loopback_from_proxies()
     home = Home.of(workspace_dir)
@@ -97,7 +111,7 @@ def workspace_server(
                     user.acquire()
                     server = Server(api_url, home)
                 elif listen and not told:
-                    print("Waiting for the workspace's running server to end", file=sys.stderr)
+                    print(words("serve.waiting"), file=sys.stderr)
                     told = True
             time.sleep(0 if server else POLL_S)
         yield server
@@ -119,12 +133,11 @@ def wait_until_ready(server: Server) -> None:
                 return
             except httpx.HTTPError:
                 time.sleep(POLL_S)
-    raise TimeoutError(f"the Prefect server did not answer within {START_LIMIT_S} s")
+    raise ServerFault("the Prefect server did not answer within {seconds} s", seconds=START_LIMIT_S)
 
 
 def _start(home: Home, listen: tuple[str, int] | None) -> Server:
     host, port = listen or ("127.0.0.1", 0)
-    started_at = datetime.now(UTC)
     environment = {
         "PREFECT_SERVER_UI_API_URL": "/api",
         **{k: v for k, v in os.environ.items() if k not in CREDENTIAL_VARIABLES},
@@ -149,13 +162,16 @@ def _start(home: Home, listen: tuple[str, int] | None) -> Server:
         answer = process.stdout.readline().strip()
     threading.Thread(target=process.wait, daemon=True).start()
     if not answer:
-        raise OSError(f"the Prefect server did not start; {home.log_file} says why")
+        raise ServerFault("the Prefect server did not start; {log} says why", log=home.log_file)
     if answer != "listening":
         raise Refusal(
-            f"cannot listen on {host} port {port}: {answer}. Choose another with --host or "
-            "--port, or set PREFECT_API_URL to join a Prefect server that is there"
+            "cannot listen on {host} port {port}: {cause}. Choose another with --host or "
+            "--port, or set PREFECT_API_URL to join a Prefect server that is there",
+            host=host,
+            port=port,
+            cause=answer,
         )
-    return Server(home.address_file.read_text(), home, started_at)
+    return Server(home.address_file.read_text(), home, is_new=True)
 
 
 def with_our_packages(environment: dict[str, str]) -> dict[str, str]:

@@ -10,12 +10,19 @@ import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import httpx
 import pandas as pd
 from prefect.artifacts import create_markdown_artifact, create_table_artifact
+from prefect.runtime import flow_run
 
 from data_lake import results
+from data_lake.results.follow_up import FOLLOW_UP
+from data_lake.versions import list_versions
+from pipeline_config.messages import Words
+from tasks.follow_up.wording import headline, remarks, section_rows
+from tasks.runtime.links import CALENDAR, FILES, desk_link, version_page
 from tasks.runtime.records import records
 from tasks.runtime.run import Run
 
@@ -30,18 +37,24 @@ def plain(text: object) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(str(text).split()))
 
 
-def show_text(key: str, description: str, paragraphs: Sequence[str]) -> None:
-    """Paragraphs of plain text, under a description of our own."""
-    _create(create_markdown_artifact, "\n\n".join(map(plain, paragraphs)), key, description)
+def show_text(key: str, description: str, paragraphs: Sequence[str], page: str = CALENDAR) -> None:
+    """Paragraphs of plain text, under a description of our own and a link to the desk's page."""
+    _create(
+        create_markdown_artifact,
+        "\n\n".join(map(plain, paragraphs)),
+        key,
+        _linked(description, page),
+    )
 
 
-def show_table(key: str, description: str, table: pd.DataFrame) -> None:
+def show_table(key: str, description: str, table: pd.DataFrame, page: str = CALENDAR) -> None:
     """The first rows of a table. If a cell looks like markup, they go as a block of code."""
     if table.empty:
-        show_text(key, description, ["None."])
+        show_text(key, description, ["None."], page)
         return
     if len(table) > MOST_ROWS:
         description += f" The first {MOST_ROWS} rows of {len(table)}."
+    description = _linked(description, page)
     rows = records(table.head(MOST_ROWS))
     if any(isinstance(cell, str) and MARKUP.search(cell) for row in rows for cell in row.values()):
         text = pd.DataFrame(rows, dtype=object).fillna("").to_string(index=False)
@@ -52,9 +65,9 @@ def show_table(key: str, description: str, table: pd.DataFrame) -> None:
 
 def show_quality(files: list[dict[str, Any]], faults: list[dict[str, Any]]) -> None:
     newest_first = pd.DataFrame(files[::-1])
-    show_table("data-quality", "Rows read, accepted and set aside, by file.", newest_first)
+    show_table("data-quality", "Rows read, accepted and set aside, by file.", newest_first, FILES)
     if faults:
-        show_table("data-faults", "Examples of each kind of fault.", pd.DataFrame(faults))
+        show_table("data-faults", "Examples of each kind of fault.", pd.DataFrame(faults), FILES)
 
 
 def show_fit(run: Run) -> None:
@@ -79,27 +92,58 @@ def show_backtest(run: Run) -> None:
     show_table("backtest", description, table.reset_index())
 
 
+def show_follow_up(run: Run) -> None:
+    if run.has(FOLLOW_UP):
+        found, words = run.read_json(FOLLOW_UP), Words(run.settings.language)
+        said = headline(found, words) + remarks(found, words)
+        show_text("follow-up", "The annex in force, against the log.", said)
+        sections = pd.DataFrame(section_rows(found, words))
+        show_table("follow-up-sections", "Forecast and observed delay, by section.", sections)
+
+
 def show_changes(run: Run) -> None:
     changes = run.read(results.CHANGES).sort_values(
         "change_min", key=abs, ascending=False, kind="stable"
     )
-    show_table("changes", "Reserves that changed since the last version, largest first.", changes)
+    show_table(
+        "changes", "Reserves that differ from the baseline, largest first.", changes, _page_of(run)
+    )
 
 
 def show_orders(run: Run) -> None:
-    show_table("orders", "Each order, with its path or its refusal.", run.read(results.ORDERS))
+    show_table(
+        "orders",
+        "Each order, with its path or its refusal.",
+        run.read(results.ORDERS),
+        _page_of(run),
+    )
 
 
 def show_published(folder: Path, summary: str) -> None:
     files = ", ".join(sorted(path.name for path in folder.iterdir()))
-    show_text("published", "Where the version is, and what it says.", [*summary.split("\n"), files])
+    lines, page = [*summary.split("\n"), files], version_page("/".join(folder.parts[-3:]))
+    show_text("published", "Where the version is, and what it says.", lines, page)
 
 
 SHOWN_AFTER: dict[str, Callable[[Run], None]] = {
     "calibrate": show_fit,
     "select": show_game,
     "backtest": show_backtest,
+    "follow-up": show_follow_up,
 }
+
+
+def _page_of(run: Run) -> str:
+    """Of the version that the run has just published, or repeated."""
+    own = [v.id for v in list_versions(run.workspace, (run.cycle,)) if v.period == run.period.name]
+    return version_page(own[-1]) if own else CALENDAR
+
+
+def _linked(description: str, page: str) -> str:
+    folder = flow_run.parameters.get("workspace_dir")
+    if link := folder and desk_link(folder, page):
+        return f"{description} [Open the desk]({quote(link, safe=':/%[]')})"
+    return description
 
 
 def _create(create: Callable[..., object], content: Any, key: str, description: str) -> None:

@@ -43,7 +43,8 @@ def _connect(runner: DaskTaskRunner, address: str) -> Any:
         return runner.client
     except ValueError:
         raise Refusal(
-            f"operations.dask_scheduler is {address!r}; write it like tcp://127.0.0.1:8786"
+            "operations.dask_scheduler is {address!r}; write it like tcp://127.0.0.1:8786",
+            address=address,
         ) from None
     except OSError:
         raise ConnectionError(

@@ -12,9 +12,6 @@ from prefect.artifacts import create_progress_artifact, update_progress_artifact
 from prefect.context import TaskRunContext
 from prefect.logging import get_run_logger
 
-FOR_THE_TERMINAL = {"for_the_terminal": True}
-"""As `extra` of a log record, makes `railreserve run` print it too."""
-
 
 @dataclass
 class _Bar:
@@ -67,7 +64,8 @@ def step(name: str) -> Iterator[None]:
     if context := TaskRunContext.get():
         _started.get([]).append(context.task_run.id)
     if bar := _bar.get():
-        get_run_logger().info("[%d/%d] %s", bar.done + 1, bar.stages, name, extra=FOR_THE_TERMINAL)
+        place = (bar.done + 1, bar.stages, name)  # with it, `railreserve run` prints the line too
+        get_run_logger().info("[%d/%d] %s", *place, extra={"step": place})
         bar.show(name)
     yield
     if bar:

@@ -25,12 +25,23 @@ class Api(httpx.Client):
     def artifacts(self, run):
         return {artifact["key"]: artifact["data"] for artifact in self.of_run("artifacts", run)}
 
+    def state(self, run):
+        return self.get(f"/flow_runs/{run['id']}").raise_for_status().json()["state"]
+
+    def start_run(self, deployment):
+        return self.ask(f"/deployments/{self.deployment(deployment)['id']}/create_flow_run", {})
+
     def deployment(self, name):
         return self.get(f"/deployments/name/{name}").raise_for_status().json()
 
 
 @pytest.fixture(scope="module")
-def api(tmp_path_factory):
+def server_folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("server")
+
+
+@pytest.fixture(scope="module")
+def api(server_folder):
     """A real server with a credential, which the module's flows and commands join."""
     from flows.server.local import running_server
 
@@ -38,7 +49,7 @@ def api(tmp_path_factory):
         patch.setenv("PREFECT_API_AUTH_STRING", ":".join(CREDENTIAL))
         patch.setenv("PREFECT_SERVER_REGISTER_BLOCKS_ON_START", "false")
         with (
-            running_server(tmp_path_factory.mktemp("server"), ui=True) as url,
+            running_server(server_folder, ui=True) as url,
             Api(base_url=url, auth=CREDENTIAL, timeout=DEADLINE_S) as api,
         ):
             patch.setenv("PREFECT_API_URL", url)
@@ -62,6 +73,7 @@ def line(tmp_path_factory, alerts):
         **dict.fromkeys(["annual_lead_days", "winter_lead_days"], 0),
         "nightly_cron": "* * * * *",
         "quiet_seconds": 2,
+        "desk_port": 0,
         "webhook_url": alerts[0],
     }
     change_settings(workspace, operations=operations, orders={"offered_trains": OFFERED_TRAINS})

@@ -4,6 +4,8 @@ import errno
 import json
 import os
 import signal
+import subprocess
+import sys
 from datetime import UTC, date, datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
@@ -14,48 +16,98 @@ import pytest
 from prefect.client.orchestration import get_client
 from prefect.schedules import Cron
 from prefect.settings import temporary_settings
-from prefect.states import Running
+from prefect.states import Cancelled, Running
+from prefect.workers.process import ProcessWorker
 
 from data_lake.workspace import Workspace
 from flows.annexes import monthly
-from flows.catch_up import cancel_strays, catch_up
+from flows.catch_up import RUNNER_STOPPED, cancel_strays, catch_up, note_served
 from flows.cli.main import main
 from flows.cycle import cycle_flow
+from flows.deployments import as_left_on
 from flows.launch import run_cycle, summary_text
 from flows.runner import run_deployments
-from flows.server.connection import close_abandoned_runs, connected
+from flows.server.connection import connected
 from flows.server.local import Server
+from flows.server.under_way import close_abandoned_runs, under_way
+from flows.stages import ANNEX_STAGES
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
+from railreserve.calendar import Period
 from tasks.runtime import stage as stages
-from tests.support.serving import DEADLINE_S, eventually, start
+from tests.support.lake import drop, log, new_workspace, short_cycle
+from tests.support.serving import DEADLINE_S, answers, eventually, start
 
 ENDED = ("Completed", "Failed", "Crashed")
-ANNEX_TASKS = "ingest validate prepare calibrate propose simulate select backtest annex capacity"
+ANNEX_TASKS = ["ingest", "validate", *(stage.name for stage in ANNEX_STAGES), "publish"]
 
 
 @pytest.fixture(scope="module")
-def results(api, line):
+def results(api, line, stranger):
     cycles = ("annual", "rrmp", "private-locomotive")
     return {cycle: run_cycle(cycle, line.root) for cycle in cycles}
 
 
 @pytest.fixture(scope="module")
-def service(api, line, results):
-    """`railreserve serve`, started in a folder that has another project's flows/."""
+def stranger(api):
+    """Another team's run, under way on the same server before any of ours."""
+    flow = api.ask("/flows/", {"name": "payroll"})
+    return api.ask("/flow_runs/", {"flow_id": flow["id"], "state": {"type": "RUNNING"}})
+
+
+@pytest.fixture(scope="module")
+def at_the_teams(api, line):
+    """How the team starts a command: by its Prefect profile, among its own flows and tasks."""
     folder = line.root.parent
-    (folder / "flows").mkdir()
-    (folder / "flows" / "__init__.py").write_text("raise SystemExit('not ours')")
-    joining = {name: os.environ[name] for name in ("PREFECT_API_URL", "PREFECT_API_AUTH_STRING")}
-    with (log := folder / "serve.log").open("w") as file:
-        process = start("serve", "-w", "line", env=joining, cwd=folder, stdout=file, stderr=file)
-    with process:
-        try:
-            eventually(lambda: process.poll() is not None or "Serving" in log.read_text(), "serve")
-            assert process.poll() is None, log.read_text()
-            yield process
-        finally:
-            process.terminate()
+    for project in (folder, line.root):
+        (project / "flows").mkdir()
+        for module in ("flows/__init__.py", "tasks.py"):
+            (project / module).write_text("raise SystemExit('not ours')")
+    (home := folder / "prefect-home").mkdir()
+    settings = [f'{n} = "{os.environ[n]}"' for n in ("PREFECT_API_URL", "PREFECT_API_AUTH_STRING")]
+    (home / "profiles.toml").write_text(
+        "\n".join(['active = "team"', "[profiles.team]", *settings])
+    )
+    return {"env": {"PREFECT_HOME": str(home)}, "cwd": folder}
+
+
+@pytest.fixture(scope="module")
+def serve(line, results, at_the_teams):
+    """Starts `railreserve serve`, and returns its process once it is serving."""
+    log, processes = line.root.parent / "serve.log", []
+
+    def started():
+        with log.open("w") as file:
+            processes.append(start("serve", "-w", "line", **at_the_teams, stdout=file, stderr=file))
+        eventually(
+            lambda: processes[-1].poll() is not None or "Serving" in log.read_text(), "serve"
+        )
+        assert processes[-1].poll() is None, log.read_text()
+        return processes[-1]
+
+    yield started
+    for process in processes:
+        process.terminate()
+        process.wait(DEADLINE_S)
+
+
+@pytest.fixture(scope="module")
+def service(serve):
+    return serve()
+
+
+def held_up(api, deployment):
+    """A run of the deployment that waits for the workspace, which the caller holds."""
+    run = api.start_run(deployment)
+    eventually(lambda: any("Waiting" in e["message"] for e in api.of_run("logs", run)), "the run")
+    return run
+
+
+def idle(api):
+    flows = ("recalculate", "rrmp", "private-locomotive")
+    return not any(
+        api.runs(flow, "Scheduled", "Late", "Pending", "Submitting", "Running") for flow in flows
+    )
 
 
 @pytest.fixture
@@ -75,10 +127,11 @@ def test_the_ui_has_the_annual_runs_stages_and_artifacts(api, results):
         names = [task["name"] for task in tasks if task["state_name"] == "Completed"]
         return names if "publish" in names else None
 
-    assert eventually(all_recorded, "the task runs") == [*ANNEX_TASKS.split(), "publish"]
+    assert eventually(all_recorded, "the task runs") == ANNEX_TASKS
     artifacts = api.artifacts(run)
     assert artifacts.keys() >= {"data-quality", "fit", "game", "backtest", "changes", "published"}
     assert artifacts["progress"] == 100
+    assert run["name"] == f"line-annual-{result['period']}"
     assert result["published"] in artifacts["published"].replace("\\", "")
     [delay] = [
         row["recommended"]
@@ -129,6 +182,16 @@ def test_a_new_timetable_and_a_burst_of_events_end_in_one_changed_annex(
     assert before - after == {dropped}
     changes = json.loads(api.artifacts(api.runs("recalculate", "Completed")[0])["changes"])
     assert (dropped, "removed") in {(change["train"], change["what"]) for change in changes}
+    for product in ("rrmp", "private-locomotive"):
+        eventually(lambda p=product: len(api.runs(p, "Completed")) > 1, "the orders' check")
+
+
+def test_an_artifact_and_an_alert_lead_to_the_versions_page_on_the_desk(api, alerts, service):
+    [told] = [a for a in alerts[1] if (a["event"], a["flow"]) == ("awaits_approval", "recalculate")]
+    assert told["url"].endswith("/v2")
+    assert httpx.get(told["url"], auth=api.auth, timeout=DEADLINE_S).status_code == 200
+    artifacts = api.of_run("artifacts", {"id": told["flow_run_id"]})
+    assert f"({told['url']})" in next(a["description"] for a in artifacts if a["key"] == "changes")
 
 
 def test_a_scheduled_run_starts_and_completes(api, service):
@@ -144,6 +207,16 @@ def test_the_runs_that_a_crash_left_in_the_queue_give_way_to_catching_up(api, cl
     deployment = client.read_deployment(queued["deployment_id"])
     cancel_strays(client, deployment, datetime.now(UTC) + timedelta(days=1))
     assert client.read_flow_run(queued["id"]).state_name == "Superseded"
+    client.pause_deployment(deployment.id)  # for the restart below, and to spare the machine
+
+
+def test_an_approval_starts_the_order_cycles(api, line, service):
+    eventually(lambda: idle(api), "the earlier runs")
+    before = {flow: len(api.runs(flow, "Completed")) for flow in ("rrmp", "private-locomotive")}
+    assert main(["approve", "annual", "-w", str(line.root), "--by", "Olena"]) == 0
+    eventually(lambda: all(len(api.runs(f, "Completed")) > n for f, n in before.items()), "both")
+    eventually(lambda: idle(api), "the recalculation")
+    assert len(list(line.published.glob("annual/*/v*"))) == 2
 
 
 def test_a_workspace_is_served_once_and_keeps_its_name(line, service, tmp_path, capsys):
@@ -155,28 +228,132 @@ def test_a_workspace_is_served_once_and_keeps_its_name(line, service, tmp_path, 
         run_deployments(namesake.root, server)
 
 
-def test_ctrl_c_stops_serve_cleanly_and_pauses_its_deployments(api, line, service):
-    service.send_signal(signal.SIGINT)
-    assert service.wait(DEADLINE_S) == 0
-    assert "Traceback" not in (line.root.parent / "serve.log").read_text()
+def test_killing_serve_ends_its_run_and_its_desk(api, line, service, alerts):
+    desk = (line.root / ".prefect" / "desk").read_text()
+    with line.lock():
+        run = held_up(api, "monthly/line")
+        service.kill()
+        eventually(lambda: api.state(run)["type"] == "CRASHED", "the run to end itself")
+    eventually(lambda: any(a["flow_run_id"] == run["id"] for a in alerts[1]), "the alert")
+    eventually(lambda: not answers(desk), "the desk to close")
+    assert not (line.published / "monthly").exists()
+
+
+def test_a_pause_survives_a_restart_and_ctrl_c_pauses_nothing(api, client, line, serve):
+    [trigger] = client.read_automations_by_name("rrmp line on a change")
+    client.pause_automation(trigger.id)
+    process = serve()
+    with line.lock():
+        run = held_up(api, "monthly/line")
+        process.send_signal(signal.SIGINT)
+        assert process.wait(DEADLINE_S) == 0
+    said = (line.root.parent / "serve.log").read_text()
+    assert "Traceback" not in said
+    assert "nightly/line stays paused" in said
     assert api.deployment("nightly/line")["paused"]
+    assert not api.deployment("monthly/line")["paused"]
+    assert [each.enabled for each in client.read_automations_by_name(trigger.name)] == [False]
+    assert api.state(run)["message"] == RUNNER_STOPPED
 
 
-def test_what_fell_due_in_downtime_is_started_once_and_again_if_it_was_cut_short(client):
-    cron, zone = "0 5 20 * *", "Europe/Kyiv"
+def test_a_schedules_pause_is_kept_but_not_the_one_that_the_last_release_made(client, tmp_path):
+    workspace = new_workspace(tmp_path / "older")
+    for one in as_left_on(client, workspace, shared=True):
+        one.deployment.tags, one.deployment.paused = [], True
+        stopped = client.read_deployment(one.deployment.apply())
+        if one.deployment.flow_name == "monthly":
+            client.update_deployment_schedule(stopped.id, stopped.schedules[0].id, active=False)
+    served = as_left_on(client, workspace, shared=True)
+    assert not any(one.deployment.paused for one in served)
+    nightly, monthly = (client.read_deployment(one.deployment.apply()) for one in served[:2])
+    assert (nightly.paused, nightly.schedules[0].active) == (False, True)
+    assert (monthly.paused, monthly.schedules[0].active) == (False, False)
+    client.pause_deployment(nightly.id)
+
+
+def test_a_strangers_run_in_a_shared_database_is_untouched(api, stranger, server_folder, tmp_path):
+    """By every run and restart above, and by a run whose own server uses the team's database."""
+    database = f"sqlite+aiosqlite:///{server_folder}/.prefect/prefect.db"
+    env = {"PREFECT_SERVER_DATABASE_CONNECTION_URL": database, "PREFECT_API_URL": ""}
+    with start("run", "nightly", "-w", new_workspace(tmp_path / "guest").root, env=env) as guest:
+        progress = guest.communicate(timeout=DEADLINE_S)[1]
+    assert guest.returncode == 0, progress
+    assert "Starting the workspace's Prefect server" in progress
+    assert any(run["name"].startswith("guest-nightly-") for run in api.runs("nightly", "Completed"))
+    assert api.state(stranger)["id"] == stranger["state"]["id"]
+
+
+DUE_CRON, ZONE = "0 5 20 * *", "Europe/Kyiv"
+BACK = datetime(date.today().year + 2, 2, 3, tzinfo=UTC)
+
+
+@pytest.fixture
+def downtime(client, tmp_path):
+    """A monthly deployment, and the catching up on it some hours after a long downtime."""
+    workspace = new_workspace(tmp_path)
     made = monthly.to_deployment(
-        "idle", schedule=Cron(cron, timezone=zone), paused=True, parameters={"workspace_dir": "."}
+        tmp_path.name,
+        schedule=Cron(DUE_CRON, timezone=ZONE),
+        parameters={"workspace_dir": str(workspace.root)},
     )
-    deployment = client.read_deployment(made.apply())
-    assert catch_up(client, deployment, cron, zone, deployment.created) is None
-    back = datetime(date.today().year + 2, 2, 3, tzinfo=UTC)
-    run = catch_up(client, deployment, cron, zone, back)
-    assert run.parameters["as_of"] == f"{back.year}-01-20"
-    assert catch_up(client, deployment, cron, zone, back + timedelta(hours=1)) is None
+    deployment_id = made.apply()
 
+    def restart(hours):
+        deployment = client.read_deployment(deployment_id)
+        return catch_up(client, deployment, DUE_CRON, ZONE, BACK + timedelta(hours=hours))
+
+    yield workspace, deployment_id, restart
+    client.delete_deployment(deployment_id)
+
+
+def test_what_fell_due_is_started_once_and_again_if_it_was_cut_short(client, downtime):
+    workspace, deployment_id, restart = downtime
+    run = restart(0)
+    assert run.parameters["as_of"] == f"{BACK.year}-01-20"
+    assert restart(1) is None
     client.set_flow_run_state(run.id, Running(), force=True)
-    close_abandoned_runs(back, [deployment.id])
-    assert catch_up(client, deployment, cron, zone, back + timedelta(hours=2))
+    with under_way(workspace.root, run.id):
+        close_abandoned_runs(workspace.root, [deployment_id])
+    assert restart(2) is None
+    close_abandoned_runs(workspace.root, [deployment_id])
+    note_served(workspace, BACK)
+    client.set_flow_run_state(restart(3).id, Cancelled(message=RUNNER_STOPPED))
+    assert restart(4)
+
+
+def test_a_cancelled_cycle_is_not_caught_up_even_once_it_is_forgotten(client, downtime):
+    workspace, _, restart = downtime
+    run = restart(0)
+    note_served(workspace, BACK)
+    client.set_flow_run_state(run.id, Cancelled())
+    assert restart(1) is None
+    client.delete_flow_run(run.id)
+    assert restart(2) is None
+
+
+def test_a_paused_cycle_is_not_caught_up_nor_one_whose_version_the_workspace_has(client, downtime):
+    workspace, deployment_id, restart = downtime
+    client.pause_deployment(deployment_id)
+    assert restart(0) is None
+    client.resume_deployment(deployment_id)
+    drop(workspace, "delays/march.csv", log(range(1, 4)))
+    february = Period(f"{BACK.year}-02", date(BACK.year, 2, 1), date(BACK.year, 2, 28))
+    short_cycle(workspace, "monthly", february, date(BACK.year - 1, 12, 1))
+    client.delete_flow_run(restart(1).id)  # an early trial is not the run that fell due
+    drop(workspace, "delays/april.csv", log(range(4, 6), late=5))
+    short_cycle(workspace, "monthly", february, date(BACK.year, 1, 20))
+    assert restart(2) is None
+
+
+def test_a_refused_run_has_its_name_and_its_data_quality(api, tmp_path):
+    workspace = new_workspace(tmp_path / "flawed")
+    drop(workspace, "delays/bad.csv", log(range(1, 9)).replace(",10:11,", ",soon,"))
+    with pytest.raises(Refusal, match="too many bad rows"):
+        run_cycle("monthly", workspace.root, date(2026, 4, 1))
+    [run] = [r for r in api.runs("monthly", "Failed") if r["name"] == "flawed-monthly-2026-05"]
+    [file] = json.loads(api.artifacts(run)["data-quality"])
+    assert (file["source_file"], file["status"], file["quarantined"]) == ("bad.csv", "refused", 8)
+    assert "data-faults" in api.artifacts(run)
 
 
 def test_the_credential_is_needed(api, line, monkeypatch):
@@ -229,31 +406,51 @@ def test_withdrawing_the_last_order_is_published(api, line, results):
     assert pd.read_csv(Path(result["published"]) / "paths.csv").empty
 
 
-def test_monthly_publishes_the_coming_month_and_adds_no_time(api, line, capsys):
+def test_a_process_worker_runs_a_cycle(api, line, results, at_the_teams, capsys):
+    deploy = ["deploy", "-w", str(line.root), "--pool", "team"]
+    assert main(deploy) == 2
+    assert "prefect work-pool create team" in capsys.readouterr().err
+    template = ProcessWorker.get_default_base_job_template()
+    template["variables"]["properties"]["working_dir"]["default"] = str(at_the_teams["cwd"])
+    api.ask("/work_pools/", {"name": "team", "type": "process", "base_job_template": template})
+    assert main(deploy) == 0
+    assert api.deployment("nightly/line")["paused"]
+    run = api.start_run("monthly/line")
+    command = [Path(sys.executable).with_name("prefect"), "worker", "start", "--pool", "team"]
+    with start("--run-once", command=command, stderr=subprocess.STDOUT, **at_the_teams) as worker:
+        said = worker.communicate(timeout=DEADLINE_S)[0]
+    assert api.state(run)["type"] == "COMPLETED", said
+    [version] = line.published.glob("monthly/*/v1")
+    assert version.parent.name == str(pd.Period(results["annual"]["as_of"], "M") + 1)
+
+
+def test_monthly_adds_no_time_and_a_repeat_awaits_no_second_approval(api, line, alerts, capsys):
     assert main(["run", "monthly", "-w", str(line.root), "--json"]) == 0
     result = json.loads(capsys.readouterr().out)
-    month = pd.Period(result["as_of"], "M") + 1
-    assert Path(result["published"]) == line.published / "monthly" / str(month) / "v1"
     assert result["backtest"]["recommended"]["journey_added_min"]["value"] <= 0
+    told = [a for a in alerts[1] if (a["event"], a["flow"]) == ("awaits_approval", "monthly")]
+    assert [result["version"] in alert["message"] for alert in told] == [True]
 
 
 def test_nightly_warns_of_missing_days_and_drift(api, line, results, alerts):
     """The log's last week comes again but for a day, and each train loses two minutes a leg."""
-    log = pd.concat(pd.read_csv(path, dtype=str) for path in sorted(line.inbox("delays").iterdir()))
-    days = pd.to_datetime(log["service_date"]).dt.date
+    rows = pd.concat(
+        pd.read_csv(path, dtype=str) for path in sorted(line.inbox("delays").iterdir())
+    )
+    days = pd.to_datetime(rows["service_date"]).dt.date
     last, week = days.max(), timedelta(days=7)
-    log["service_date"] = days + week
-    log = log[(days > last - week) & (days != last - timedelta(days=2))].reset_index()
-    lost = pd.to_timedelta(log.groupby(["service_date", "train"]).cumcount() * 2, unit="min")
+    rows["service_date"] = days + week
+    rows = rows[(days > last - week) & (days != last - timedelta(days=2))].reset_index()
+    lost = pd.to_timedelta(rows.groupby(["service_date", "train"]).cumcount() * 2, unit="min")
     for event in ("arrival", "departure"):
-        planned = pd.to_timedelta(log[f"planned_{event}"], errors="coerce")
-        log[f"actual_{event}"] = pd.to_datetime(log["service_date"]) + planned + lost
-    log.drop(columns="index").to_csv(line.inbox("delays") / "bad-week.csv", index=False)
+        planned = pd.to_timedelta(rows[f"planned_{event}"], errors="coerce")
+        rows[f"actual_{event}"] = pd.to_datetime(rows["service_date"]) + planned + lost
+    rows.drop(columns="index").to_csv(line.inbox("delays") / "bad-week.csv", index=False)
 
     result = run_cycle("nightly", line.root, last + week + timedelta(days=1))
 
     assert list(result["files_read"]) == ["delays/bad-week.csv"]
     assert result["missing_days"] == [str(last + timedelta(days=5))]
     assert result["drifted"]
-    assert alerts[1][-1]["event"] == "drift"
-    assert result["drifted"][0]["section"] in alerts[1][-1]["message"]
+    told = [alert["message"] for alert in alerts[1] if alert["event"] == "drift"]
+    assert result["drifted"][0]["section"] in told[-1]

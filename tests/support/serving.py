@@ -10,9 +10,11 @@ import time
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from pipeline_config.settings import Settings
 from pipeline_config.template import settings_text
+from railreserve.caches import cache_folder
 
 DEADLINE_S = 400  # for a busy machine; an idle one needs a twentieth
 COMMAND = [str(Path(sys.executable).with_name("railreserve"))]
@@ -27,13 +29,13 @@ def eventually(look, what):
     return found
 
 
-def start(*arguments, env=None, **options):
+def start(*arguments, env=None, command=COMMAND, **options):
     """`railreserve ...`, with none of this process's Prefect settings."""
     clean = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
+    clean["PREFECT_HOME"] = str(cache_folder() / "prefect")  # nor the user's profiles
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    return subprocess.Popen(
-        [*COMMAND, *map(str, arguments)], env=clean | (env or {}), text=True, **options
-    )
+    env = {name: value for name, value in (clean | (env or {})).items() if value is not None}
+    return subprocess.Popen([*command, *map(str, arguments)], env=env, text=True, **options)
 
 
 def change_settings(workspace, **groups):
@@ -41,6 +43,11 @@ def change_settings(workspace, **groups):
     for name, values in groups.items():
         settings[name] |= values
     workspace.settings_path.write_text(settings_text(Settings(**settings)), encoding="utf-8")
+
+
+def answers(url):
+    with socket.socket() as probe:
+        return not probe.connect_ex(("127.0.0.1", urlsplit(url).port))
 
 
 def free_port():
