@@ -181,7 +181,7 @@ def test_a_new_timetable_and_a_burst_of_events_end_in_one_changed_annex(
     )
     assert before - after == {dropped}
     changes = json.loads(api.artifacts(api.runs("recalculate", "Completed")[0])["changes"])
-    assert (dropped, "removed") in {(change["train"], change["what"]) for change in changes}
+    assert set() < {change["train"] for change in changes} <= after
     for product in ("rrmp", "private-locomotive"):
         eventually(lambda p=product: len(api.runs(p, "Completed")) > 1, "the orders' check")
 

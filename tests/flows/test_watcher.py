@@ -1,10 +1,15 @@
 import sys
+from datetime import date
 
 import pytest
 
+from data_lake.approvals import approve
+from data_lake.versions import find_version
 from data_lake.workspace import Workspace
-from flows.watcher import Watcher
+from flows.watcher import Watcher, watchers_of
 from pipeline_config.settings import Settings
+from railreserve.calendar import Period
+from tests.support.lake import drop, log, new_workspace, short_cycle
 
 
 @pytest.fixture
@@ -43,3 +48,20 @@ def test_a_copy_that_stalls_is_left_alone(watcher):
         print("half", file=copy, flush=True)
         assert (watcher.due(0), watcher.due(999)) == ([], [])
     assert watcher.due(1000) == ["timetable"]
+
+
+def test_an_annexs_approval_is_a_change_even_while_nobody_watched(tmp_path):
+    workspace = new_workspace(tmp_path)
+    coming = Period("2199-2200", date(2199, 5, 26), date(2200, 5, 24))
+    days = (coming.first_day, coming.last_day)
+    for late, cycle in enumerate(("annual", "rrmp"), 1):
+        drop(workspace, "delays/march.csv", log(range(1, 3), late=late))
+        short_cycle(workspace, cycle, coming)
+    *_, orders, watcher = watchers_of(workspace)
+    approve(workspace, find_version(workspace, "rrmp"), "me", *days)
+    assert (orders.owed, watcher.due(0)) == (set(), [])
+    approve(workspace, find_version(workspace), "me", *days)
+    assert watcher.due(1) == watcher.due(2) == ["approvals"]
+    watcher.announced(["approvals"])
+    assert watcher.due(3) == []
+    assert watchers_of(workspace)[1].owed == {"path_requests"}
