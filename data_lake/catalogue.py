@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from data_lake.atomic import write_json
 from pipeline_config.errors import Refusal, refuse_newer_format
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Record(BaseModel):
@@ -30,7 +30,9 @@ class Record(BaseModel):
             return cls.model_validate_json(contents)
         except ValidationError as error:
             cause = error.errors()[0]["msg"]
-            raise Refusal(f"{path} is damaged ({cause}). Restore it from a backup.") from None
+            raise Refusal(
+                "{path} is damaged ({error}). Restore it from a backup.", path=path, error=cause
+            ) from None
 
     def save(self, path: Path) -> None:
         write_json(path, self.model_dump(mode="json"))
@@ -122,6 +124,7 @@ class Facts(Record):
     accepted: int
     duplicates: int
     quarantined: int
+    left_out: int = 0
     notes: tuple[str, ...] = ()
     days: tuple[date, ...] = ()
     """Of a delay log: its service dates, each of which is one row group."""

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from data_lake.schemas import Schema
+from pipeline_config.messages.sentences import say
 from pipeline_config.telemetry import switch_off_telemetry
 
 _one_at_a_time = threading.Lock()
@@ -35,23 +36,26 @@ def table_rules(schema: Schema, class_names: Sequence[str]) -> Iterator[Rule]:
                 "ExpectColumnValuesToNotBeNull",
                 {"column": name},
                 "missing_value",
-                f"{name} is empty",
+                say("{name} is empty", name=name),
             )
         if column.least is not None or column.most is not None:
             limits = {"min_value": column.least, "max_value": column.most}
-            allowed = " and ".join(
-                f"{word} {limit:g}"
-                for word, limit in (("at least", column.least), ("at most", column.most))
-                if limit is not None
-            )
+            reason = say("{name} must be at least {least:g}", name=name, least=column.least or 0)
+            if column.most is not None:
+                reason = say(
+                    "{name} must be at least {least:g} and at most {most:g}",
+                    name=name,
+                    least=column.least,
+                    most=column.most,
+                )
             yield Rule(
                 "ExpectColumnValuesToBeBetween",
                 {"column": name, **limits},
                 "out_of_range",
-                f"{name} must be {allowed}",
+                reason,
             )
         if choices := class_names if name == "train_class" else column.choices:
-            reason = f"{name} must be one of {', '.join(choices)}"
+            reason = say("{name} must be one of {choices}", name=name, choices=", ".join(choices))
             yield among(name, choices, "bad_choice", reason)
     for low, high in (("valid_from", "valid_to"), ("from_km", "to_km")):
         if any(column.name == low for column in schema.own_columns):
@@ -60,9 +64,9 @@ def table_rules(schema: Schema, class_names: Sequence[str]) -> Iterator[Rule]:
                 "ExpectColumnPairValuesAToBeGreaterThanB",
                 pair | {"ignore_row_if": "either_value_is_missing"},
                 "wrong_date" if low == "valid_from" else "bad_place",
-                f"{high} comes before {low}",
+                say("{high} comes before {low}", high=high, low=low),
             )
-    repeated = f"another row has the same {', '.join(schema.key)}"
+    repeated = say("another row has the same {key}", key=", ".join(schema.key))
     yield Rule("ExpectColumnValuesToBeUnique", {"column": "key"}, "conflict", repeated)
 
 

@@ -7,13 +7,18 @@ from data_lake import inbox
 from data_lake.atomic import digest, whole
 from data_lake.catalogue import Facts, Seen, Source
 from data_lake.inbox import InboxFile
-from data_lake.mending import SHEET_MARK, mends, rest_of_the_trains
+from data_lake.mending import SHEET_MARK, cells_as_text, mends, rest_of_the_trains
 from data_lake.reading import read_file
+from data_lake.reading.layout_rules import shipped_layouts
 from data_lake.spelling import station_names
 from data_lake.store import Store, write_accepted
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 from pipeline_config.settings import Settings
+
+READER = 2
+"""Raise it when a file would be read otherwise than before. Lakes then read their files again."""
 
 
 @dataclass
@@ -38,11 +43,24 @@ class IngestSummary:
     def warnings(self) -> list[str]:
         return [
             *self.remarks,
-            *(f"{name} is set aside: {cause}" for name, cause in self.unreadable.items()),
-            *(f"{name} left the inbox, so its rows no longer count" for name in self.withdrawn),
-            *(f"{name} is still being written; a later run takes it" for name in self.waiting),
             *(
-                f"inbox/{name} is not read: move it into its table's folder, such as inbox/delays"
+                say("{name} is set aside: {cause}", name=name, cause=cause)
+                for name, cause in self.unreadable.items()
+            ),
+            *(
+                say("{name} left the inbox, so its rows no longer count", name=name)
+                for name in self.withdrawn
+            ),
+            *(
+                say("{name} is still being written; a later run takes it", name=name)
+                for name in self.waiting
+            ),
+            *(
+                say(
+                    "inbox/{name} is not read: move it into its table's folder, "
+                    "such as inbox/delays",
+                    name=name,
+                )
                 for name in self.strays
             ),
         ]
@@ -86,8 +104,9 @@ def read_source(
 ) -> Source:
     """Reads a raw copy, unless that was done already under the same settings."""
     classes = [(c.name, c.categories, c.numbers) for c in settings.classes]
-    rules = (settings.timezone, settings.reading, classes)
-    current = source.but(reading=digest(source.kind, source.name, source.sha256, rules))
+    rules = (settings.timezone, settings.reading, classes, settings.norms.freight_classes)
+    reader = (READER, [one for one in shipped_layouts() if one.kind == source.kind])
+    current = source.but(reading=digest(source.kind, source.name, source.sha256, rules, reader))
     if store.reading(current).exists():
         return current
     if not store.staged(current).exists():
@@ -100,8 +119,10 @@ def read_source(
             raise
         except Exception as error:
             # Whatever one file does to the reader, the others go on. It is tried on every run.
-            ours = (
-                f"{source.name}: reading it met a fault in railreserve; please report it: {error!r}"
+            ours = say(
+                "{name}: reading it met a fault in railreserve; please report it: {error}",
+                name=source.name,
+                error=repr(error),
             )
             message = str(error) if isinstance(error, Refusal) else ours
             message = message.replace(str(store.raw(source)), source.name)
@@ -175,8 +196,9 @@ def _check_raw(store: Store, source: Source, settings: Settings) -> None:
         read_file(store.folder.with_name("inbox") / source.place, source.kind, settings)
     if not store.has_raw(source):
         raise Refusal(
-            f"{source.name}: its raw copy in {store.raw(source).parent} is missing or damaged. "
-            "Restore it from a backup."
+            "{name}: its raw copy in {folder} is missing or damaged. Restore it from a backup.",
+            name=source.name,
+            folder=store.raw(source).parent,
         )
 
 
@@ -192,6 +214,8 @@ def _stage(store: Store, source: Source, settings: Settings) -> None:
         if source.kind == "timetable" and len(quarantined):
             rest = rest_of_the_trains(raw, reading, settings)
             rest.to_parquet(folder / "rest.parquet", index=False)
+        if source.kind == "path_requests":  # even an order with a bad cell gets an answer
+            cells_as_text(raw, source.kind, settings).to_parquet(folder / "text.parquet")
         names = station_names(accepted)
         if reading.stations is not None:
             stations = reading.stations.assign(source_file=source.name)
@@ -202,6 +226,7 @@ def _stage(store: Store, source: Source, settings: Settings) -> None:
             accepted=len(accepted),
             duplicates=reading.duplicates,
             quarantined=len(quarantined),
+            left_out=reading.left_out,
             notes=tuple(reading.notes),
             days=days,
             stations=tuple(dict.fromkeys(names)),

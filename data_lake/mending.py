@@ -32,6 +32,13 @@ def mends(path: Path, reading: Reading, settings: Settings) -> dict[str, tuple[i
     return {name: tuple(rows) for name, rows in found.items()}
 
 
+def cells_as_text(path: Path, kind: str, settings: Settings) -> pd.DataFrame:
+    """Every row as it is written, under the standard columns, with its `source_row`."""
+    text = read_source(path, kind, settings, [])[0]
+    columns = {name: cells.text() for name, cells in text.columns.items()}
+    return pd.DataFrame(columns).assign(source_row=text.rows).drop_duplicates("source_row")
+
+
 def rest_of_the_trains(path: Path, reading: Reading, settings: Settings) -> pd.DataFrame:
     """A timetable's sound rows of the trains that have bad ones, in the quarantine's columns.
 

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 DAY_MIN = 1440
-TIMES = ["planned_arrival_min", "planned_departure_min"]
+TIMES = r"^(planned|actual)_.*_min$"  # a run has actual ones only if it has no planned ones
 
 
 class LoggedCall(NamedTuple):
@@ -50,7 +50,8 @@ def merge_runs(rows: pd.DataFrame) -> pd.DataFrame:
     """Joins the pieces of each train's run, sorted by train and in running order."""
     shared = rows.groupby("train")["rank"].transform("nunique") > 1
     pieces = rows[shared].sort_values(["train", "mend", "rank", "sequence"])
-    first, last = pieces[TIMES].min(axis=1), pieces[TIMES].max(axis=1)
+    times = list(rows.filter(regex=TIMES))
+    first, last = pieces[times].min(axis=1), pieces[times].max(axis=1)
     first, last = first.fillna(last.ffill()), last.ffill()
     columns = (first, last, pieces["station"], pieces["rank"], pieces["mend"], pieces.index)
     calls = list(map(LoggedCall, *(column.tolist() for column in columns)))
@@ -58,7 +59,7 @@ def merge_runs(rows: pd.DataFrame) -> pd.DataFrame:
     kept = [call for a, b in zip([0, *ends], ends, strict=False) for call in _join(calls[a:b])]
     joined = rows.loc[[call.row for call in kept]]
     days = (np.array([call.first_min for call in kept]) - first[joined.index]) / DAY_MIN
-    joined[TIMES] = joined[TIMES].add(days.round().fillna(0) * DAY_MIN, axis=0)
+    joined[times] = joined[times].add(days.round().fillna(0) * DAY_MIN, axis=0)
     joined["sequence"] = joined.groupby("train").cumcount()
     # What holds for the whole train is taken from its own file, not from a mended row.
     own = joined.sort_values(["mend", "rank"], ascending=[True, False]).drop_duplicates("train")

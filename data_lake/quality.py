@@ -8,21 +8,26 @@ from typing import Any
 import pandas as pd
 
 from data_lake.catalogue import Catalogue, Fault, Source
+from data_lake.reading.headers import QUARANTINE_COLUMNS
+from data_lake.reading.names import header_key
+from data_lake.reading.values import CHOICES
+from data_lake.schemas import SCHEMAS
 from data_lake.store import Store
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say, translated
 
-COUNTS = ["rows_read", "accepted", "duplicates", "quarantined"]
+COUNTS = ["rows_read", "accepted", "duplicates", "quarantined", "left_out"]
 EXAMPLES = 3
 MOST_REMARKS = 20
 
 
 def refuse_bad_files(catalogue: Catalogue) -> None:
     if refused := [s.message for s in catalogue.sources if s.status == "refused"]:
-        raise Refusal("\n".join(["too many bad rows, so nothing is published.", *refused]))
+        raise Refusal("\n".join([say("too many bad rows, so nothing is published."), *refused]))
 
 
 def quality_table(store: Store, catalogue: Catalogue) -> pd.DataFrame:
-    """A row a file, with rows_read = accepted + duplicates + quarantined.
+    """A row a file, with rows_read = accepted + duplicates + left_out + quarantined.
 
     Rows that a newer file replaced count as duplicates.
     """
@@ -31,14 +36,17 @@ def quality_table(store: Store, catalogue: Catalogue) -> pd.DataFrame:
         replaced.update(part.replaced)
     rows = []
     for source in catalogue.sources:
-        counts = [0, 0, 0, 0]
+        counts = [0] * len(COUNTS)
         if source.status != "unreadable":
             facts, lost = store.facts(source), replaced[source.reading]
             counts = [facts.rows_read, facts.accepted - lost, facts.duplicates + lost]
-            counts.append(facts.quarantined)
+            counts += [facts.quarantined, facts.left_out]
         rows.append([source.kind, source.name, *counts, source.status])
     types = {"kind": "str", "source_file": "str", **dict.fromkeys(COUNTS, "int64"), "status": "str"}
-    return pd.DataFrame(rows, columns=list(types)).astype(types)
+    table = pd.DataFrame(rows, columns=list(types)).astype(types)
+    return table.assign(
+        left_out=table.pop("left_out")
+    )  # last, after the columns of earlier releases
 
 
 def faults_table(store: Store, catalogue: Catalogue) -> pd.DataFrame:
@@ -58,6 +66,38 @@ def faults_table(store: Store, catalogue: Catalogue) -> pd.DataFrame:
     types = dict.fromkeys(Fault.model_fields, "str") | {"count": "int64", "source_row": "int64"}
     records = [fault.model_dump() for fault in (*faults, *catalogue.mismatches)]
     return pd.DataFrame(records, columns=list(types)).astype(types)
+
+
+def unread_rows(
+    store: Store, catalogue: Catalogue, kind: str, language: str = "en"
+) -> pd.DataFrame:
+    """The quarantined rows of accepted files that no sheet has mended, the oldest file first.
+
+    Beside source_file, source_row, code and reason they have the table's columns as text, as they
+    were written; but a word that names one of a column's choices is that choice. For orders only.
+    """
+    own = [c for c in SCHEMAS[kind].own_columns if c.name not in QUARANTINE_COLUMNS]
+    mended, parts = mended_rows(store, catalogue.sources), [pd.DataFrame()]
+    for source in catalogue.accepted(kind):
+        facts, text = store.facts(source), store.reading(source) / "text.parquet"
+        if facts.quarantined and not facts.mends:
+            rows = store.quarantined(source)[list(QUARANTINE_COLUMNS)]
+            rows = rows[~rows["source_row"].isin(mended.get(source, ()))]
+            parts.append(
+                rows.merge(pd.read_parquet(text), on="source_row") if text.exists() else rows
+            )
+    types = dict.fromkeys([*QUARANTINE_COLUMNS, *(c.name for c in own)], "str") | {
+        "source_row": "int64"
+    }
+    rows = pd.concat(parts, ignore_index=True).reindex(columns=list(types)).astype(types)
+    for column in (column for column in own if column.choices):
+        meant = rows[column.name].map(
+            lambda word: CHOICES.get(header_key(word)), na_action="ignore"
+        )
+        rows[column.name] = rows[column.name].mask(meant.isin(column.choices), meant)
+    return rows.assign(reason=[translated(reason, language) for reason in rows["reason"]]).astype(
+        types
+    )
 
 
 def examples(rows: pd.DataFrame, kind: str) -> list[Fault]:

@@ -65,6 +65,9 @@ DELAYS = Schema(
         Column("arrival_delay_min", "number"),
         Column("departure_delay_min", "number"),
         Column("cancelled", "flag"),
+        # Only in a run that has no planned time, and so no delay either.
+        Column("actual_arrival_min", "number"),
+        Column("actual_departure_min", "number"),
     ),
 )
 TIMETABLE = Schema(
@@ -103,6 +106,7 @@ STATIONS = Schema(
         Column("arrival_interval_min", "number", least=0),
         Column("latitude", "number", least=-90, most=90),
         Column("longitude", "number", least=-180, most=180),
+        Column("weight", "number", least=0),  # of lateness here, beside 1 at other stops
     ),
 )
 SECTIONS = Schema(
@@ -116,6 +120,8 @@ SECTIONS = Schema(
         Column("line_speed_kmh", "number", least=1, most=600),
         Column("capacity_pairs", "number", least=0),
         Column("headway_min", "number", least=0),
+        Column("max_mass_t", "number", least=1),
+        Column("beta", "text"),  # the spread of delay: one number, or one for each pair of classes
     ),
 )
 TRAINS = Schema(
@@ -152,7 +158,7 @@ RESTRICTIONS = Schema(
 )
 PATH_REQUESTS = Schema(
     "path_requests",
-    ("order",),
+    ("product", "order"),
     (
         Column("order", "text", required=True),
         Column("product", "text", required=True, choices=("rrmp", "private-locomotive")),
@@ -169,6 +175,9 @@ PATH_REQUESTS = Schema(
         Column("max_speed_kmh", "number", least=1, most=600),
         Column("tariff", "number", least=0),  # its infrastructure part
         Column("reliability_pct", "number", least=1, most=99.9),
+        Column("wagons", "text", choices=("carrier", "own")),
+        Column("cancelled_at", "moment"),
+        Column("gu12", "text"),  # the number of the order on form GU-12
     ),
 )
 

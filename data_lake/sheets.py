@@ -11,14 +11,17 @@ from xlsxwriter import Workbook
 from data_lake.atomic import digest, whole, write_json, write_text
 from data_lake.catalogue import Catalogue, Source
 from data_lake.quality import mended_rows, sheet_path
+from data_lake.reading.headers import QUARANTINE_COLUMNS, sheet_columns
 from data_lake.store import Store
+from pipeline_config.messages import Words
+from pipeline_config.messages.sentences import translated
 
 # A workbook keeps 007 as it is, which Excel does not do for CSV, but it is slow to write.
 MOST_WORKBOOK_ROWS = 20_000
 FORMULA = r"^([=@]|[+-](?![0-9.,:]+$))"
 
 
-def write_sheets(store: Store, catalogue: Catalogue) -> list[Path]:
+def write_sheets(store: Store, catalogue: Catalogue, language: str = "en") -> list[Path]:
     """Brings lake/quarantine up to date, and returns its sheets.
 
     A sheet is written again only when its rows change, for someone may be mending it in place.
@@ -35,13 +38,19 @@ def write_sheets(store: Store, catalogue: Catalogue) -> list[Path]:
             name = path.relative_to(folder).as_posix()
             now[name] = digest(source.reading, source.message, sorted(done))
             if before.get(name) != now[name] or not path.exists():
-                _write(store, source, done, path)
+                _write(store, source, done, path, language)
     for name in before.keys() - now.keys():
         for path in (folder / name, (folder / name).with_suffix(".xlsx")):
             path.unlink(missing_ok=True)
     if now != before:
         write_json(index, now)
     return [folder / name for name in now]
+
+
+def worded(rows: pd.DataFrame, language: str) -> pd.DataFrame:
+    """Quarantined rows with their reasons in a language."""
+    reasons = {reason: translated(reason, language) for reason in rows["reason"].dropna().unique()}
+    return rows.assign(reason=rows["reason"].map(reasons).astype("str"))
 
 
 def csv_text(table: pd.DataFrame) -> str:
@@ -63,9 +72,9 @@ def _has_rows_to_mend(store: Store, source: Source, done: Collection[int]) -> bo
     return not done or not store.quarantined(source)["source_row"].isin(done).all()
 
 
-def _write(store: Store, source: Source, done: Collection[int], path: Path) -> None:
+def _write(store: Store, source: Source, done: Collection[int], path: Path, language: str) -> None:
     if source.status == "unreadable":
-        write_text(path, f"{source.message}\n")
+        write_text(path, translated(source.message, language) + "\n")
         return
     rows = store.quarantined(source)
     # A timetable's trains come back whole, so its sheet keeps all of their rows.
@@ -74,24 +83,29 @@ def _write(store: Store, source: Source, done: Collection[int], path: Path) -> N
         rows = rows.sort_values("source_row", kind="stable")
     else:
         rows = rows[~rows["source_row"].isin(done)]
-    write_text(path, "\ufeff" + csv_text(rows.reset_index(drop=True)))
+    rows = worded(rows.reset_index(drop=True), language)
+    write_text(path, "\ufeff" + csv_text(rows))
     workbook = path.with_suffix(".xlsx")
     if len(rows) > MOST_WORKBOOK_ROWS:
         workbook.unlink(missing_ok=True)
         return
     with whole(workbook) as draft:
-        draft.write_bytes(_workbook(rows))
+        draft.write_bytes(_workbook(rows, language))
 
 
-def _workbook(rows: pd.DataFrame) -> bytes:
+def _workbook(rows: pd.DataFrame, language: str) -> bytes:
+    titles = dict(zip(QUARANTINE_COLUMNS, sheet_columns(language), strict=True))
     contents = io.BytesIO()
     with Workbook(contents, {"in_memory": True}) as book:
-        sheet, text = book.add_worksheet("quarantine"), book.add_format({"num_format": "@"})
+        sheet, text = (
+            book.add_worksheet(Words(language)("check.sheet")),
+            book.add_format({"num_format": "@"}),
+        )
         sheet.freeze_panes(1, 0)
         sheet.autofilter(0, 0, len(rows), rows.shape[1] - 1)
         for column, (header, cells) in enumerate(rows.astype("str").fillna("").items()):
             sheet.set_column(column, column, 70 if header == "reason" else 18, text)
-            for row, cell in enumerate([header, *cells]):
+            for row, cell in enumerate([titles.get(str(header), header), *cells]):
                 if cell.startswith("<r>"):  # XlsxWriter would take it for its own XML
                     sheet.write_rich_string(row, column, cell[:1], cell[1:2], cell[2:])
                 elif cell:

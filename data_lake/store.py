@@ -123,8 +123,11 @@ class Store:
             table = dataset.to_table(columns=None if columns is None else list(columns))
         except (FileNotFoundError, pa.ArrowInvalid) as error:
             raise Refusal(
-                f"the lake's {kind} table is damaged: {error}. Delete {self.folder / 'tables'}; "
-                "the next run makes the tables again from the raw copies."
+                "the lake's {kind} table is damaged: {error}. Delete {folder}; "
+                "the next run makes the tables again from the raw copies.",
+                kind=kind,
+                error=str(error),
+                folder=self.folder / "tables",
             ) from None
         frame = table.to_pandas(self_destruct=True)
         del table

@@ -3,7 +3,8 @@
 import gc
 import shutil
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 
 import pandas as pd
 
@@ -17,6 +18,7 @@ from data_lake.reading.names import name_key
 from data_lake.schemas import SCHEMAS
 from data_lake.store import Store, write_accepted
 from data_lake.tables import build_tables
+from pipeline_config.messages.sentences import say
 from pipeline_config.settings import Settings
 
 # One slip in a list of three speed restrictions is not a third of the data gone bad.
@@ -109,26 +111,38 @@ def _judge(store: Store, sources: Sequence[Source], settings: Settings) -> Itera
         if facts.quarantined and source.kind != "path_requests" and not facts.mends:
             rows = store.quarantined(source)
             bad = rows[~rows["source_row"].isin(mended.get(source, ()))]
-            most = limit_pct / 100 * max(facts.rows_read, LEAST_ROWS)
-            if len(bad) == facts.rows_read or len(bad) > round(most, 6):
-                message = _refusal(store, source, bad, facts.rows_read, limit_pct)
+            wanted = facts.rows_read - facts.left_out
+            most = limit_pct / 100 * max(wanted, LEAST_ROWS)
+            if len(bad) == wanted or len(bad) > round(most, 6):
+                message = _refusal(store, source, bad, wanted, limit_pct)
         yield source.but(status="refused" if message else "accepted", message=message)
 
 
 def _refusal(store: Store, source: Source, bad: pd.DataFrame, rows: int, limit_pct: float) -> str:
     sheet = sheet_path(store, source).relative_to(store.folder.parent)
     ways = [
-        "correct the file and put it into the inbox under the same name",
-        f"mend {sheet} and copy it into inbox/{source.kind}",
-        "undo the change of settings" if source.taken else "take the file out of the inbox",
+        say("correct the file and put it into the inbox under the same name"),
+        say("mend {sheet} and copy it into inbox/{kind}", sheet=sheet, kind=source.kind),
+        say("undo the change of settings")
+        if source.taken
+        else say("take the file out of the inbox"),
     ]
-    if len(bad) == rows:
-        head = f"{source.place} has no usable rows: all {rows:,} are bad."
-    else:
-        share = f"{len(bad):,} bad rows of {rows:,} ({len(bad) / rows:.1%})"
-        head = f"{source.place} has {share}, and the limit is {limit_pct:g}%."
-        ways.append("raise quality.max_bad_rows_pct in railreserve.toml")
-    lines = [*fault_lines(bad, 2), "To go on, do one of these:", *(f"  - {way}" for way in ways)]
+    head = say("{file} has no usable rows: all {rows:,} are bad.", file=source.place, rows=rows)
+    if len(bad) < rows:
+        head = say(
+            "{file} has {bad:,} bad rows of {rows:,} ({share:.1%}), and the limit is {most:g}%.",
+            file=source.place,
+            bad=len(bad),
+            rows=rows,
+            share=len(bad) / rows,
+            most=limit_pct,
+        )
+        ways.append(say("raise quality.max_bad_rows_pct in railreserve.toml"))
+    lines = [
+        *fault_lines(bad, 2),
+        say("To go on, do one of these:"),
+        *(f"  - {way}" for way in ways),
+    ]
     return "\n  ".join([head, *lines])
 
 
@@ -167,18 +181,23 @@ def _across_tables(store: Store, catalogue: Catalogue) -> Iterator[Fault]:
     known: dict[str, set[str]] = defaultdict(set)
     for source in catalogue.accepted():
         known[source.kind].update(store.facts(source).stations)
-    known["stations"] = set(store.table(catalogue, "stations")["station"])
+    stations = store.table(catalogue, "stations")
+    known["stations"] = set(stations["station"])
     keys = {kind: set(map(name_key, names)) for kind, names in known.items()}
     for kind, columns, others in STATION_REFERENCES:
         present = [other for other in others if known[other]]
         allowed = set().union(*(keys[other] for other in present))
+        if kind == "path_requests":  # a customer knows stations by name
+            allowed |= set(
+                map(name_key, pd.concat([stations["name"], stations["name_en"]]).dropna())
+            )
         if present and known[kind] and not keys[kind] <= allowed:
             rows = store.table(catalogue, kind, [*columns, "source_file", "source_row"])
             for column in columns:
                 good = [
                     name for name in rows[column].dropna().unique() if name_key(name) in allowed
                 ]
-                where = f"is not in the {' or '.join(present)} table"
+                where = partial(_not_in_tables, " / ".join(present))
                 yield from _mismatches(rows, kind, column, good, "unknown_station", where)
     trains = store.table(catalogue, "trains")
     if len(trains) and (catalogue.parts.get("delays") or catalogue.parts.get("timetable")):
@@ -186,15 +205,30 @@ def _across_tables(store: Store, catalogue: Catalogue) -> Iterator[Fault]:
         logged = store.table(catalogue, "delays", ["train"])["train"].unique()
         running = {*logged, *paths["train"].unique(), *paths["number"].unique()}
         for column in ("train", "next_train"):
-            where = "is not in the timetable or the delays"
-            yield from _mismatches(trains, "trains", column, running, "unknown_train", where)
+            yield from _mismatches(trains, "trains", column, running, "unknown_train", _not_running)
+
+
+def _not_in_tables(tables: str, column: str, name: str) -> str:
+    return say(
+        "{column} {name} is not in the {tables} table", column=column, name=name, tables=tables
+    )
+
+
+def _not_running(column: str, name: str) -> str:
+    return say("{column} {name} is not in the timetable or the delays", column=column, name=name)
 
 
 def _mismatches(
-    rows: pd.DataFrame, kind: str, column: str, good: Collection[str], code: str, where: str
+    rows: pd.DataFrame,
+    kind: str,
+    column: str,
+    good: Collection[str],
+    code: str,
+    why: Callable[[str, str], str],
 ) -> list[Fault]:
     firsts = rows.drop_duplicates(column)
-    bad = firsts.loc[check(firsts, [among(column, good, code, where)], f"{kind}-across").index]
+    bad = firsts.loc[check(firsts, [among(column, good, code, code)], f"{kind}-across").index]
     count = int(rows[column].isin(bad[column]).sum())
-    bad = bad.assign(code=code, reason=f"{column} " + bad[column] + f" {where}")
+    reasons = [why(column, name) for name in bad[column]]
+    bad = bad.assign(code=code, reason=reasons)
     return [fault.but(count=count) for fault in examples(bad, kind)]

@@ -47,13 +47,21 @@ class Calendar(NamedTuple):
             dates_text(regular - dates),
         )
 
-    def closed(self, first_day: date, last_day: date) -> "Calendar":
-        """With its open ends set to those of a period, unless that would turn it round."""
-        first, last = first_day.isoformat(), last_day.isoformat()
-        return self._replace(
-            valid_from=self.valid_from or min(first, self.valid_to or first),
-            valid_to=self.valid_to or max(last, self.valid_from),
+    def within(self, first_day: date, last_day: date) -> "Calendar":
+        """Closed at both ends, with none of its dates outside a period."""
+        first = max(self.valid_from, first_day.isoformat())
+        last = min(self.valid_to or "9999", last_day.isoformat())
+        extra, skipped = (
+            dates_text(day for day in text_dates(text) if first_day <= day <= last_day)
+            for text in (self.extra_dates, self.except_dates)
         )
+        if first > last:
+            return Calendar.of_dates(text_dates(extra) - text_dates(skipped))
+        return Calendar(self.days, first, last, extra, skipped)
+
+    def a_day_earlier(self) -> "Calendar":
+        dates = (dates_text(day - timedelta(1) for day in text_dates(text)) for text in self[1:])
+        return Calendar(self.days[1:] + self.days[0], *dates)
 
     def dates(self) -> set[date]:
         """Every date of a calendar that is closed at both ends."""
@@ -71,13 +79,30 @@ class Calendar(NamedTuple):
         return self.days == "0000000" and not self.extra_dates
 
 
+def in_period(timetable: pd.DataFrame, first_day: date, last_day: date) -> dict[str, Calendar]:
+    """The calendar of each train that runs in a period, cut to that period.
+
+    A timetable with no date in the period is an earlier one's, whose weekdays are carried over.
+    """
+    rows = timetable.drop_duplicates("train").to_dict("records")
+    own = {row["train"]: Calendar.of_row(row) for row in rows}
+    cut = {calendar: calendar.within(first_day, last_day) for calendar in set(own.values())}
+    if not any(calendar.dates() for calendar in cut.values()):
+        cut = {calendar: Calendar(calendar.days).within(first_day, last_day) for calendar in cut}
+    running = {calendar for calendar in cut.values() if calendar.dates()}
+    return {train: cut[calendar] for train, calendar in own.items() if cut[calendar] in running}
+
+
 def date_range(first: date, last: date) -> list[date]:
     """Both ends included."""
     count = (last - first).days + 1
     if count > MAX_LISTED_DAYS:
         raise FormatError(
-            f"a calendar runs from {first} to {last}, past the limit of {MAX_LISTED_DAYS} days "
-            "for one that must be listed day by day; shorten it"
+            "a calendar runs from {first} to {last}, past the limit of {most} days "
+            "for one that must be listed day by day; shorten it",
+            first=first,
+            last=last,
+            most=MAX_LISTED_DAYS,
         )
     return [first + timedelta(days) for days in range(count)]
 

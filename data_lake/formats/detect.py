@@ -11,16 +11,24 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+import pandas as pd
+
 from data_lake.formats.digitraffic import read_stations, read_trains
-from data_lake.formats.gtfs import FEED_FILES, read_gtfs
+from data_lake.formats.gtfs import read_gtfs
+from data_lake.formats.gtfs_feed import FEED_FILES
 from data_lake.formats.railml import read_railml
-from data_lake.formats.tables import FormatError, StandardTables
+from data_lake.formats.tables import FormatError, StandardTables, some
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 
 HEAD_BYTES = 1 << 16
 CHUNK_BYTES = 1 << 22
 BROKEN_PACKING = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
 MARKUP_NAME = re.compile(r"\.(json|xml|railml)(\.gz|\.zip)?$", re.IGNORECASE)
+
+
+class TooLarge(Refusal):
+    """A file unpacks to more than it may."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +47,7 @@ FORMATS = (
         "railML",
         "<",
         r"<(!doctype\s+|[\w.-]{1,40}:)?railml\b",
-        ("timetable", "stations"),
+        ("timetable", "stations", "delays"),
         read_railml,
     ),
     FileFormat("Digitraffic train JSON", "[{", '"timetablerows"', ("delays",), read_trains),
@@ -50,7 +58,7 @@ FORMATS = (
 
 
 def read_standard(
-    path: Path, kind: str, *, max_unpacked_bytes: int, max_depth: int
+    path: Path, kind: str, *, max_unpacked_bytes: int, max_depth: int, timezone: str = "UTC"
 ) -> StandardTables | None:
     """Read a GTFS, railML or Digitraffic file as `kind`. None if the file is none of them.
 
@@ -58,17 +66,19 @@ def read_standard(
     """
     try:
         with ExitStack() as stack:
-            return _read(stack, path, kind, max_unpacked_bytes, max_depth)
+            return _read(stack, path, kind, max_unpacked_bytes, max_depth, timezone)
     except FormatError as error:
-        raise Refusal(f"{path.name}: {error}") from None
+        raise Refusal("{file}: {cause}", file=path.name, cause=str(error)) from None
     except BROKEN_PACKING as error:
         raise Refusal(
-            f"{path.name}: it can't be unpacked ({error}); copy or pack it again, with no password"
+            "{file}: it can't be unpacked ({error}); copy or pack it again, with no password",
+            file=path.name,
+            error=str(error),
         ) from None
 
 
 def _read(
-    stack: ExitStack, path: Path, kind: str, max_bytes: int, max_depth: int
+    stack: ExitStack, path: Path, kind: str, max_bytes: int, max_depth: int, timezone: str
 ) -> StandardTables | None:
     source: IO[bytes] = stack.enter_context(path.open("rb"))
     magic = source.read(4)
@@ -77,11 +87,12 @@ def _read(
         archive = stack.enter_context(zipfile.ZipFile(source))
         members = [member for member in archive.infolist() if is_content(member)]
         if feed := feed_members(members):
-            check_kind("a GTFS feed", ("timetable", "stations"), kind)
+            check_kind("GTFS", ("timetable", "stations"), kind)
             check_size(sum(member.file_size for member in feed.values()), max_bytes)
-            return read_gtfs({name: archive.read(member) for name, member in feed.items()}, kind)
+            files = {name: archive.read(member) for name, member in feed.items()}
+            return read_gtfs(files, kind, timezone)
         if len(members) != 1:
-            return None
+            return _read_days(archive, members, kind, max_bytes, max_depth)
         check_size(members[0].file_size, max_bytes)
         source = stack.enter_context(archive.open(members[0]))
     elif magic.startswith(b"\x1f\x8b"):
@@ -96,6 +107,44 @@ def _read(
     check_size(source.tell(), max_bytes)
     source.seek(0)
     return found.read(source, kind, max_depth)
+
+
+def _read_days(
+    archive: zipfile.ZipFile,
+    members: list[zipfile.ZipInfo],
+    kind: str,
+    max_bytes: int,
+    max_depth: int,
+) -> StandardTables | None:
+    """The records in a zip of several files, such as a month of Digitraffic with a file a day."""
+    days, passed_over = [], []
+    for member in sorted(members, key=lambda member: member.filename):
+        with archive.open(member) as source:
+            found = format_of(source.read(HEAD_BYTES), "")
+            if found is None or "delays" not in found.kinds:
+                passed_over.append(member.filename)
+                continue
+            check_kind(found.name, ("delays",), kind)
+            check_size(sum(member.file_size for member in members), max_bytes)
+            source.seek(0)
+            try:
+                days.append((member.filename, found.read(source, kind, max_depth)))
+            except FormatError as error:
+                part = member.filename
+                raise FormatError("in {part}, {cause}", part=part, cause=str(error)) from None
+    if not days:
+        return None
+    notes = [say("{file}: {cause}", file=n, cause=note) for n, day in days for note in day.notes]
+    if passed_over:
+        notes.append(say("Passed over as holding no trains: {names}.", names=some(passed_over)))
+    # The rows of later files count on, so that a row's number names one train of the archive.
+    ends = pd.Series([day.table["source_row"].max() for _, day in days]).fillna(0).astype(int)
+    tables = [
+        day.table.assign(source_row=day.table["source_row"] + before)
+        for (_, day), before in zip(days, ends.cumsum() - ends, strict=True)
+    ]
+    left_out = sum(day.left_out for _, day in days)
+    return StandardTables(pd.concat(tables, ignore_index=True), notes=notes, left_out=left_out)
 
 
 def is_content(member: zipfile.ZipInfo) -> bool:
@@ -133,14 +182,15 @@ def format_of(head: bytes, file_name: str) -> FileFormat | None:
 def check_kind(name: str, kinds: tuple[str, ...], kind: str) -> None:
     if kind not in kinds:
         raise FormatError(
-            f"it is {name}, which holds {' and '.join(kinds)}, not {kind}; "
-            f"put it in inbox/{kinds[0]}/ or check it with --kind {kinds[0]}"
+            "it is {name}, which holds {kinds}, not {kind}; "
+            "put it in inbox/{first}/ or check it with --kind {first}",
+            name=name,
+            kinds=", ".join(kinds),
+            kind=kind,
+            first=kinds[0],
         )
 
 
 def check_size(size_bytes: int, max_bytes: int) -> None:
     if size_bytes > max_bytes:
-        raise FormatError(
-            f"it unpacks to more than {max_bytes / 2**20:g} MB, the limit for a file of its size; "
-            "split it, or raise reading.max_unpacked_mb"
-        )
+        raise TooLarge("it unpacks to more than {most:g} MB", most=max_bytes / 2**20)

@@ -8,21 +8,15 @@ from typing import IO, Any
 
 import numpy as np
 
-from data_lake.formats.tables import STATION_COLUMNS, FormatError, StandardTables, text_table
-
-DELAY_COLUMNS = (
-    "service_date",
-    "train",
-    "category",
-    "sequence",
-    "station",
-    "stops",
-    "planned_arrival",
-    "actual_arrival",
-    "planned_departure",
-    "actual_departure",
-    "cancelled",
+from data_lake.formats.tables import (
+    DELAY_COLUMNS,
+    STATION_COLUMNS,
+    FormatError,
+    StandardTables,
+    text_table,
 )
+from pipeline_config.messages.sentences import say
+
 NOT_TRAINS = ("Shunting", "Locomotive", "On-track machines", "Test drive")
 NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 WRONG_SHAPE = (KeyError, TypeError, AttributeError, ValueError, OverflowError)
@@ -38,7 +32,7 @@ def read_trains(source: IO[bytes], kind: str, max_depth: int) -> StandardTables:
     latest: dict[tuple[str, str], tuple[int, int]] = {}
     rows: list[dict[str, Any]] = []
     left_out: Counter[str] = Counter()
-    place = 0
+    place = unlisted = 0
     try:
         for place, train in enumerate(trains, 1):
             run = (str(train["departureDate"]), str(train["trainNumber"]))
@@ -47,17 +41,29 @@ def read_trains(source: IO[bytes], kind: str, max_depth: int) -> StandardTables:
             train = trains[place - 1]
             if train.get("deleted") or train.get("trainCategory") in NOT_TRAINS:
                 left_out["deleted" if train.get("deleted") else train["trainCategory"]] += 1
+                unlisted += len(visits(train.get("timeTableRows") or []))
             else:
                 rows += timing_points(train, place)
     except WRONG_SHAPE as error:
-        raise shape_error(f"train {place} of the list", error) from None
+        raise shape_error(say("train {place} of the list", place=place), error) from None
     notes = []
     if older := len(trains) - len(latest):
-        notes.append(f"{older} older versions of trains were left out: the highest version counts")
+        notes.append(
+            say(
+                "{count} older versions of trains were left out: the highest version counts",
+                count=older,
+            )
+        )
     if left_out:
         counts = ", ".join(f"{name} {count}" for name, count in left_out.most_common())
-        notes.append(f"{left_out.total()} movements that are not trains were left out: {counts}")
-    return StandardTables(text_table(rows, DELAY_COLUMNS), notes=notes)
+        notes.append(
+            say(
+                "{count} movements that are not trains were left out: {names}",
+                count=left_out.total(),
+                names=counts,
+            )
+        )
+    return StandardTables(text_table(rows, DELAY_COLUMNS), notes=notes, left_out=unlisted)
 
 
 def timing_points(train: dict[str, Any], place: int) -> Iterator[dict[str, Any]]:
@@ -102,7 +108,9 @@ def read_stations(source: IO[bytes], kind: str, max_depth: int) -> StandardTable
         try:
             rows.append(station_row(code or entry["stationShortCode"], entry, place))
         except WRONG_SHAPE as error:
-            raise shape_error(f"station {code or place}", error) from None
+            raise shape_error(
+                say("station {name} of the list", name=code or place), error
+            ) from None
     return StandardTables(text_table(rows, STATION_COLUMNS))
 
 
@@ -122,10 +130,15 @@ def station_row(code: str, entry: dict[str, Any], place: int) -> dict[str, Any]:
 
 
 def shape_error(where: str, error: Exception) -> FormatError:
-    cause = (
-        f"has no usable {error}" if isinstance(error, KeyError) else "has a value of a wrong type"
+    if isinstance(error, KeyError):
+        return FormatError(
+            "{cause} has no usable {key}; save the file as Digitraffic gives it",
+            cause=where,
+            key=str(error),
+        )
+    return FormatError(
+        "{cause} has a value of a wrong type; save the file as Digitraffic gives it", cause=where
     )
-    return FormatError(f"{where} {cause}; save the file as Digitraffic gives it")
 
 
 def load_json(raw: bytes, max_depth: int) -> Any:
@@ -136,10 +149,13 @@ def load_json(raw: bytes, max_depth: int) -> Any:
         return json.loads(text)
     except RecursionError:
         raise FormatError(
-            f"its JSON is nested more than {max_depth} deep; the limit is reading.max_depth"
+            "its JSON is nested more than {most} deep; the limit is reading.max_depth",
+            most=max_depth,
         ) from None
     except ValueError as error:
-        raise FormatError(f"it is not valid JSON ({error}); download it again") from None
+        raise FormatError(
+            "it is not valid JSON ({error}); download it again", error=str(error)
+        ) from None
 
 
 def nesting(utf8: bytes) -> int:

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from data_lake.formats.calendars import Calendar
+from data_lake.formats.calendars import Calendar, in_period
 from data_lake.formats.clock import clocks
-from data_lake.formats.gtfs import WEEKDAYS
+from data_lake.formats.gtfs_feed import WEEKDAYS
 
 RAIL = 2
 AGENCY_ID = "1"
@@ -25,12 +25,16 @@ def write_gtfs(
     timezone: str,
     agency: str,
     agency_url: str,
+    version: str = "",
+    language: str = "en",
 ) -> None:
     """Write a zip from a timetable and stations in the lake's columns, a trip for each train.
 
-    A train with no dates of its own runs from `first_day` to `last_day`. Coordinates that
-    `stations` lacks stay empty, although GTFS requires them.
+    The feed is valid from `first_day` to `last_day`, and has the trains that run then.
+    Coordinates that `stations` lacks stay empty, although GTFS requires them.
     """
+    calendar_of = in_period(timetable, first_day, last_day)
+    timetable = timetable[timetable["train"].isin(calendar_of)]
     stops = stops_table(timetable, stations)
     trains = timetable.drop_duplicates("train").reset_index(drop=True)
     names = stops.set_index("stop_id")["stop_name"]
@@ -42,10 +46,19 @@ def write_gtfs(
         }
     )
     routes.insert(0, "route_id", routes.groupby(list(routes), sort=False).ngroup() + 1)
-    calendars = [Calendar.of_row(r).closed(first_day, last_day) for r in trains.to_dict("records")]
+    calendars = list(calendar_of.values())
     services = {calendar: number for number, calendar in enumerate(dict.fromkeys(calendars), 1)}
     agencies = {"agency_name": agency, "agency_url": agency_url, "agency_timezone": timezone}
+    about = {
+        "feed_publisher_name": agency,
+        "feed_publisher_url": agency_url,
+        "feed_lang": language,
+        "feed_start_date": f"{first_day:%Y%m%d}",
+        "feed_end_date": f"{last_day:%Y%m%d}",
+        "feed_version": version,
+    }
     tables = {
+        "feed_info": pd.DataFrame([about]),
         "agency": pd.DataFrame([{"agency_id": AGENCY_ID, **agencies}]),
         "stops": stops,
         "routes": routes.drop_duplicates().assign(agency_id=AGENCY_ID, route_type=RAIL),

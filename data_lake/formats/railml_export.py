@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from datetime import date
 from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
@@ -10,22 +11,34 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import pandas as pd
 
-from data_lake.formats.calendars import Calendar
+from data_lake.formats.calendars import Calendar, in_period
 from data_lake.formats.clock import DAY_S, clock
 
 NAMESPACE = "http://www.railml.org/schemas/2013"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+VALIDITY = "validity"
 Call = Mapping[Any, Any]
 
 
-def write_railml(timetable: pd.DataFrame, stations: pd.DataFrame, path: Path) -> None:
+def write_railml(
+    timetable: pd.DataFrame,
+    stations: pd.DataFrame,
+    path: Path,
+    *,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    version: str = "",
+) -> None:
     """Write a timetable and its stations, both in the lake's columns.
 
+    With both days, the file is valid for that period and has the trains that run in it.
     Ids are made up, since an XML id can't hold every code; the codes go in `code`.
     """
-    calls = timetable.to_dict("records")
-    runs = [list(run) for _, run in groupby(calls, itemgetter("train"))]
-    calendars = [Calendar.of_row(run[0]) for run in runs]
+    dated = in_period(timetable, first_day, last_day) if first_day and last_day else None
+    if dated is not None:
+        timetable = timetable[timetable["train"].isin(dated)]
+    runs = [list(run) for _, run in groupby(timetable.to_dict("records"), itemgetter("train"))]
+    calendars = [dated[run[0]["train"]] if dated else Calendar.of_row(run[0]) for run in runs]
     ocp_ids = ids("ocp", list(timetable["station"]))
     period_ids = ids("period", calendars)
     category_ids = ids("category", list(timetable["train_class"]))
@@ -36,9 +49,12 @@ def write_railml(timetable: pd.DataFrame, stations: pd.DataFrame, path: Path) ->
     for code, ocp_id in ocp_ids.items():
         add_ocp(ocps, ocp_id, code, known.get(code, {}))
     table = add(root, "timetable", id="timetable")
+    if dated is not None:
+        validity = {"id": VALIDITY, "name": version, "startDate": first_day, "endDate": last_day}
+        add(add(table, "timetablePeriods"), "timetablePeriod", **validity)
     periods = add(table, "operatingPeriods")
     for calendar, period_id in period_ids.items():
-        add_period(periods, period_id, calendar)
+        add_period(periods, period_id, calendar, VALIDITY if dated else "")
     categories = add(table, "categories")
     for name, category_id in category_ids.items():
         add(categories, "category", id=category_id, code=name, name=name)
@@ -80,9 +96,9 @@ def add_ocp(parent: Element, ocp_id: str, code: str, station: Call) -> None:
         add(ocp, "geoCoord", coord=coord, epsgCode="urn:ogc:def:crs:EPSG::4326")
 
 
-def add_period(parent: Element, period_id: str, calendar: Calendar) -> None:
+def add_period(parent: Element, period_id: str, calendar: Calendar, validity: str) -> None:
     """Only the weekly rule has dates: a special service may not lie outside its period's."""
-    period = add(parent, "operatingPeriod", id=period_id)
+    period = add(parent, "operatingPeriod", id=period_id, timetablePeriodRef=validity)
     dates = {"startDate": calendar.valid_from, "endDate": calendar.valid_to}
     add(period, "operatingDay", operatingCode=calendar.days, **dates)
     for change, days in (("include", calendar.extra_dates), ("exclude", calendar.except_dates)):
@@ -113,6 +129,20 @@ def add_points(parent: Element, calls: list[Call], ocp_ids: Mapping[str, str]) -
                 days, seconds = divmod(round(minutes * 60), DAY_S)
                 times |= {event: clock(seconds), f"{event}Day": days or None}
         add(point, "times", scope="scheduled", **times)
-        if place + 1 < len(calls) and pd.notna(minimum_min := calls[place + 1]["minimum_min"]):
-            seconds_text = f"{minimum_min * 60:.3f}".rstrip("0").rstrip(".")
-            add(add(point, "sectionTT"), "runTimes", minimalTime=f"PT{seconds_text}S")
+        if place + 1 < len(calls) and pd.notna(calls[place + 1]["minimum_min"]):
+            add(add(point, "sectionTT"), "runTimes", **run_times(call, calls[place + 1]))
+
+
+def run_times(start: Call, end: Call) -> dict[str, str]:
+    """A leg's minimum and its reserve, which add up to its time as the file has it."""
+    events = ("planned_arrival_min", "planned_departure_min")
+    leaves_s, arrives_s = (
+        next(round(call[name] * 60) for name in names if pd.notna(call[name]))
+        for call, names in ((start, events[::-1]), (end, events))
+    )
+    minimum_s = round(end["minimum_min"] * 60, 3)
+    seconds = {
+        "minimalTime": minimum_s,
+        "operationalReserve": max(arrives_s - leaves_s - minimum_s, 0),
+    }
+    return {name: "PT" + f"{s:.3f}".rstrip("0").rstrip(".") + "S" for name, s in seconds.items()}

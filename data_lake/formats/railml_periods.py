@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from data_lake.formats.calendars import EVERY_DAY, Calendar, date_range, dates_text
 from data_lake.formats.xml_tree import element_error
+from pipeline_config.messages.sentences import say
 
 Span = tuple[date | None, date | None]
 
@@ -20,6 +21,15 @@ def operating_calendars(root: Element) -> dict[str, Calendar]:
     }
 
 
+def restricted(calendar: Calendar, ref: Element) -> Calendar:
+    """A period as an operatingPeriodRef has it, whose own dates may cut it shorter."""
+    first, last = span_of(ref, (None, None))
+    if not first and not last:
+        return calendar
+    cut = calendar.within(first or date.min, last or date.max)
+    return Calendar(*("" if text in (str(date.min), str(date.max)) else text for text in cut))
+
+
 def calendar(period: Element, year: Element) -> Calendar:
     """A bitMask says everything. Without one, weekly rules hold, and then the special services."""
     year_span = span_of(year, (None, None))
@@ -27,11 +37,11 @@ def calendar(period: Element, year: Element) -> Calendar:
     if period.get("bitMask") and span[0]:
         return Calendar.of_dates(masked_dates(period, year_span[0] or span[0], span))
     if period.get("bitMask") and period.find("operatingDay") is None:
-        raise element_error(period, "has a bitMask but no startDate to count it from")
+        raise element_error(period, say("has a bitMask but no startDate to count it from"))
     special: dict[str | None, set[date]] = {"include": set(), "exclude": set()}
     for service in period.findall("specialService"):
         if service.get("type") not in special:
-            raise element_error(service, "needs the type include or exclude")
+            raise element_error(service, say("needs the type include or exclude"))
         single = day_of(service, "singleDate")
         special[service.get("type")].update([single] if single else listed(service, span))
     extra, skipped = special["include"], special["exclude"]
@@ -52,10 +62,10 @@ def masked_dates(period: Element, year_start: date, span: Span) -> set[date]:
     """A mask counts from the timetable period's start, unless it just fits the period's own."""
     mask, (first, last) = period.attrib["bitMask"].strip(), span
     if set(mask) - {"0", "1"}:
-        raise element_error(period, "has a bitMask with signs other than 0 and 1")
+        raise element_error(period, say("has a bitMask with signs other than 0 and 1"))
     start = first if first and last and (last - first).days + 1 == len(mask) else year_start
     if len(mask) > (date.max - start).days:
-        raise element_error(period, "has a bitMask that runs past the last date")
+        raise element_error(period, say("has a bitMask that runs past the last date"))
     days = {start + timedelta(place) for place, bit in enumerate(mask) if bit == "1"}
     return {day for day in days if (first or day) <= day <= (last or day)}
 
@@ -71,7 +81,7 @@ def runs(rule: Element, day: date, holidays: set[date]) -> bool:
 def weekly_code(rule: Element) -> str:
     code = rule.get("operatingCode", "").strip()
     if not re.fullmatch("[01]{7}", code):
-        raise element_error(rule, "needs an operatingCode of seven 0s and 1s")
+        raise element_error(rule, say("needs an operatingCode of seven 0s and 1s"))
     return code
 
 
@@ -82,7 +92,7 @@ def span_of(element: Element, outer: Span) -> Span:
 def listed(element: Element, outer: Span) -> list[date]:
     first, last = span_of(element, outer)
     if not (first and last):
-        raise element_error(element, "needs a startDate and an endDate")
+        raise element_error(element, say("needs a startDate and an endDate"))
     return date_range(first, last)
 
 
@@ -91,12 +101,14 @@ def day_of(element: Element, name: str) -> date | None:
     try:
         return date.fromisoformat(text[:10]) if text else None
     except ValueError:
-        raise element_error(element, f"has a {name} that is not YYYY-MM-DD") from None
+        raise element_error(
+            element, say("has a {name} that is not YYYY-MM-DD", name=name)
+        ) from None
 
 
 def whole(element: Element, name: str) -> int:
     """An integer attribute; 0 if it is absent."""
     text = element.get(name, "0").strip()
     if not re.fullmatch(r"[+-]?[0-9]{1,9}", text):
-        raise element_error(element, f"has a {name} that is not a whole number")
+        raise element_error(element, say("has a {name} that is not a whole number", name=name))
     return int(text)

@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from pipeline_config.errors import Refusal
+
 CALENDAR_COLUMNS = ("days", "valid_from", "valid_to", "extra_dates", "except_dates")
 TIMETABLE_COLUMNS = (
     "train",
@@ -20,6 +22,21 @@ TIMETABLE_COLUMNS = (
     *CALENDAR_COLUMNS,
 )
 STATION_COLUMNS = ("station", "name", "name_en", "line", "km", "latitude", "longitude")
+DELAY_COLUMNS = (
+    "service_date",
+    "train",
+    "category",
+    "sequence",
+    "station",
+    "stops",
+    "planned_arrival",
+    "actual_arrival",
+    "planned_departure",
+    "actual_departure",
+    "cancelled",
+)
+ANY_PASSENGER = "any passenger train"
+"""The category of a train of which a format says only that it is no freight."""
 EXAMPLES = 3
 
 
@@ -30,9 +47,11 @@ class StandardTables:
     table: pd.DataFrame
     stations: pd.DataFrame | None = None
     notes: list[str] = field(default_factory=list)
+    left_out: int = 0
+    """Rows of the file that are not in `table`."""
 
 
-class FormatError(ValueError):
+class FormatError(Refusal):
     """A file breaks its format. The message gives the cause and the mend, but not the file."""
 
 

@@ -29,8 +29,10 @@ class _Builder(ContentHandler):
         line = str(self.locator.getLineNumber())
         if self.depth > self.max_depth:
             raise FormatError(
-                f"line {line}: its XML is nested more than {self.max_depth} deep; "
-                "the limit is reading.max_depth"
+                "line {line}: its XML is nested more than {most} deep; "
+                "the limit is reading.max_depth",
+                line=line,
+                most=self.max_depth,
             )
         self.tree.start(name.rpartition(":")[2], {**dict(attrs.items()), LINE: line})
 
@@ -52,12 +54,21 @@ def parse_xml(source: IO[bytes], max_depth: int) -> Element:
         ) from None
     except SAXParseException as error:
         raise FormatError(
-            f"line {error.getLineNumber()}: it is not valid XML ({error.getMessage()}); "
-            "export it again"
+            "line {line}: it is not valid XML ({error}); export it again",
+            line=error.getLineNumber(),
+            error=error.getMessage(),
         ) from None
     except (LookupError, ValueError) as error:
-        raise FormatError(f"its encoding can't be read ({error}); save it as UTF-8") from None
+        raise FormatError(
+            "its encoding can't be read ({error}); save it as UTF-8", error=str(error)
+        ) from None
     return builder.tree.close()
+
+
+def first_of(element: Element | None, *names: str) -> str:
+    """The first of these attributes that has a value."""
+    values = () if element is None else (element.get(name, "").strip() for name in names)
+    return next(filter(None, values), "")
 
 
 def line_of(element: Element) -> int:
@@ -65,4 +76,9 @@ def line_of(element: Element) -> int:
 
 
 def element_error(element: Element, cause: str) -> FormatError:
-    return FormatError(f"line {line_of(element)}: <{element.tag}> {cause}; mend it or export again")
+    return FormatError(
+        "line {line}: <{tag}> {cause}; mend it or export again",
+        line=line_of(element),
+        tag=element.tag,
+        cause=cause,
+    )

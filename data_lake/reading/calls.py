@@ -20,6 +20,7 @@ from data_lake.reading.ordering import (
 )
 from data_lake.reading.stand_ins import zeros_for_none
 from data_lake.reading.times import DAY_S, MAX_CLOCK_HOURS
+from pipeline_config.messages.sentences import say
 
 EVENTS = ("arrival", "departure")
 
@@ -53,13 +54,19 @@ class TimeCells(NamedTuple):
     def seconds(self) -> np.ndarray:
         return self.moments[1].take(self.codes)
 
-    def drop_zeros(self, fields: Fields, what: str, beside: Callable[[], np.ndarray]) -> None:
+    def drop_zeros(self, fields: Fields, beside: Callable[[], np.ndarray], prefix: str) -> None:
         """Empties each 00:00 that stands for no time, going by the times `beside` them."""
         is_midnight = np.isnan(self.moments[0]) & (self.moments[1] == 0)
         if is_midnight.any():
             zeros = zeros_for_none(self.seconds(), beside()) & is_midnight.take(self.codes)
             self.codes[zeros] = 0
-            said = f"{what} times of 00:00, hours from the time beside them, were taken as empty"
+            said = (
+                say("Actual times of 00:00, hours from the time beside them, were taken as empty")
+                if prefix == "actual"
+                else say(
+                    "Planned times of 00:00, hours from the time beside them, were taken as empty"
+                )
+            )
             note_rows(fields, said, np.flatnonzero(either(zeros)))
 
 
@@ -91,12 +98,12 @@ def read_times(fields: Fields, prefix: str) -> TimeCells:
     return TimeCells(codes, np.concatenate(parts).T.copy())
 
 
-def read_planned(fields: Fields) -> TimeCells:
+def read_planned(fields: Fields, unscheduled: np.ndarray | bool = False) -> TimeCells:
     planned = read_times(fields, "planned")
-    written = np.logical_or.reduce([fields.known(name).filled() for name in PLANNED])
-    fields.faults.add(~written, "missing_value", "there is no planned time: fill one in")
+    missing = ~(fields.any_known(PLANNED) | unscheduled)
+    fields.faults.add(missing, "missing_value", say("there is no planned time: fill one in"))
     if planned.codes.all():  # not even an origin's arrival is empty
-        planned.drop_zeros(fields, "Planned", lambda: planned.seconds()[:, ::-1])
+        planned.drop_zeros(fields, lambda: planned.seconds()[:, ::-1], "planned")
     return planned
 
 
@@ -160,14 +167,14 @@ def oddities(runs: RunRows, order: np.ndarray, planned_s: np.ndarray) -> dict[st
     """Rows that are valid but worth a look. `planned_s` is already in running order."""
     waits = np.fmax(runs.steps(first_of(planned_s)), planned_s[:, 1] - planned_s[:, 0])
     return {
-        "Rows were moved into order of planned time, which a sequence column would overrule": (
+        say("Rows were moved into order of planned time, which a sequence column would overrule"): (
             order != np.arange(len(order))
         ),
-        "Planned times are over 16 hours after the one before": waits > LONG_LEG_S,
+        say("Planned times are over 16 hours after the one before"): waits > LONG_LEG_S,
     }
 
 
 def note_rows(fields: Fields, what: str, rows: np.ndarray) -> None:
     if len(rows):
         numbers = list(map(str, np.sort(fields.source.rows[rows]).tolist()))
-        fields.notes.append(f"{what}: row {listed(numbers, 5)}.")
+        fields.notes.append(say("{cause}: row {rows}.", cause=what, rows=listed(numbers, 5)))

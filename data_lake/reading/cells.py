@@ -88,6 +88,13 @@ class Cells:
         """With the marked ones of the distinct values emptied."""
         return Cells(self.codes, self.values.mask(values, ""))
 
+    def where(self, rows: np.ndarray) -> "Cells":
+        """With all but the marked rows emptied."""
+        values = pd.concat([self.values, pd.Series([""], dtype="str")], ignore_index=True)
+        return Cells(np.where(rows, self.codes, len(self.values)), values).keep(
+            np.arange(len(self))
+        )
+
     def take(self, rows: np.ndarray) -> "Cells":
         return Cells(self.codes.take(rows), self.values)
 

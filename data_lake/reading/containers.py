@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 from pipeline_config.reading import ReadingSettings
 
 MB = 2**20
 MAX_RATIO = 200  # real logs pack 5 to 30 times
 RATIO_APPLIES_FROM = 128 * MB
-BY_RATIO = f"{MAX_RATIO} times its packed size, which no real export does"
+BY_RATIO = say(
+    "{ratio} times its packed size, the limit on the packing ratio, which no real export reaches. "
+    "If it is sound, unpack it, or pack it less tightly",
+    ratio=MAX_RATIO,
+)
 MAX_ARCHIVE_DEPTH = 3
 GZIP_WINDOW = 16 + zlib.MAX_WBITS
 MAX_MEMBERS = 10_000
@@ -34,13 +39,20 @@ class Allowance:
     def spend(self, size: int) -> None:
         self.spent += size
         if self.spent > self.limit:
-            raise Refusal(f"it unpacks to more than {self.named}.")
+            raise Refusal("it unpacks to more than {advice}.", advice=self.named)
 
     def check_shape(self, rows: int, columns: int) -> None:
         if columns > MAX_COLUMNS:
-            raise Refusal(f"it has over {MAX_COLUMNS:,} columns. Delete those beside the table.")
+            raise Refusal(
+                "it has over {most:,} columns. Delete those beside the table.", most=MAX_COLUMNS
+            )
         if rows * columns * BYTES_A_CELL > self.limit:
-            raise Refusal(f"its {rows:,} rows of {columns} cells take more than {self.named}.")
+            raise Refusal(
+                "its {rows:,} rows of {columns} cells take more than {advice}.",
+                rows=rows,
+                columns=columns,
+                advice=self.named,
+            )
 
 
 def allowance_for(path: Path, reading: ReadingSettings) -> Allowance:
@@ -48,13 +60,15 @@ def allowance_for(path: Path, reading: ReadingSettings) -> Allowance:
     size = path.stat().st_size
     if size > reading.max_file_mb * MB:
         raise Refusal(
-            f"it is larger than {reading.max_file_mb:g} MB. "
-            "Split it, or raise the setting reading.max_file_mb."
+            "it is larger than {most:g} MB. Split it, or raise the setting reading.max_file_mb.",
+            most=reading.max_file_mb,
         )
     by_ratio = max(RATIO_APPLIES_FROM, MAX_RATIO * size)
     if by_ratio < reading.max_unpacked_mb * MB:
         return Allowance(by_ratio, BY_RATIO)
-    named = f"{reading.max_unpacked_mb:g} MB. Split it, or raise reading.max_unpacked_mb"
+    named = say(
+        "{most:g} MB. Split it, or raise reading.max_unpacked_mb", most=reading.max_unpacked_mb
+    )
     return Allowance(int(reading.max_unpacked_mb * MB), named)
 
 
@@ -63,7 +77,9 @@ def unpack(
 ) -> Iterator[tuple[str, str, bytes]]:
     """Name, format (text, workbook or parquet) and contents of each file inside `data`."""
     if depth > MAX_ARCHIVE_DEPTH:
-        raise Refusal(f"it has archives over {MAX_ARCHIVE_DEPTH} deep in archives. Unpack it.")
+        raise Refusal(
+            "it has archives over {most} deep in archives. Unpack it.", most=MAX_ARCHIVE_DEPTH
+        )
     try:
         if data.startswith(b"\x1f\x8b"):
             yield from unpack(_gunzip(data, allowance), allowance, name, depth + 1)
@@ -74,7 +90,9 @@ def unpack(
         else:
             yield name, "parquet" if data.startswith(b"PAR1") else "text", data
     except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError) as error:
-        raise Refusal(f"the archive is damaged or cut short ({error}). Copy it again.") from None
+        raise Refusal(
+            "the archive is damaged or cut short ({error}). Copy it again.", error=str(error)
+        ) from None
 
 
 def _unzip(
@@ -83,7 +101,7 @@ def _unzip(
     archive = zipfile.ZipFile(io.BytesIO(data))
     members = sorted(archive.infolist(), key=lambda member: member.filename)
     if len(members) > MAX_MEMBERS:
-        raise Refusal(f"it holds over {MAX_MEMBERS:,} files. Split it.")
+        raise Refusal("it holds over {most:,} files. Split it.", most=MAX_MEMBERS)
     if any(member.flag_bits & 1 for member in members):
         raise Refusal("it is locked with a password. Save it without one.")
     allowance.spend(sum(member.file_size for member in members))  # zipfile never reads past these
@@ -109,7 +127,7 @@ def _gunzip(data: bytes, allowance: Allowance) -> bytes:
             allowance.spend(contents.write(member.decompress(packed, 16 * MB)))
             packed = member.unused_data if member.eof else member.unconsumed_tail
             if contents.tell() > max(RATIO_APPLIES_FROM, MAX_RATIO * (at + MB)):
-                raise Refusal(f"it unpacks to more than {BY_RATIO}.")
+                raise Refusal("it unpacks to more than {advice}.", advice=BY_RATIO)
     if not member.eof:
         raise EOFError("it ends before its last block")
     return contents.getvalue()

@@ -12,7 +12,6 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 SAMPLE_BYTES = 2**20
-HOW_TO_NAME = "Save it as UTF-8, or name its encoding in reading.encoding (check --encoding)."
 # Central European, Baltic and DOS text read as Windows-1252 has signs in the middle of words.
 NOT_WESTERN = re.compile(r"[A-Za-z][³¹¿£¯¥Ÿ¡-¦‚„†‡”•™]|[³¹¿£¯¥][a-z]|[\ufffd]")
 NOT_CYRILLIC = re.compile(r"\b[а-я][А-Я]{2}|[Ђ-ЃЅЈ-Џђѓѕј-џ¤¦©¬®\ufffd]")
@@ -66,11 +65,20 @@ def _code_page(sample: bytes) -> str:
     as_1251, as_1252 = sample.decode("cp1251", "replace"), sample.decode("cp1252", "replace")
     if as_1251 == as_1252:  # only dashes and quotation marks
         return "windows-1252"
-    if cyrillic > western / 2 and len(NOT_CYRILLIC.findall(as_1251)) <= cyrillic / 10:
+    # Hebrew fills the places of the small letters up to ъ, so it shows no capital, ь, ю, я or і.
+    hebrew = cyrillic > 5 and not re.search("[А-ЯІЇЄьюяіїє]", as_1251)
+    if (
+        not hebrew
+        and cyrillic > western / 2
+        and len(NOT_CYRILLIC.findall(as_1251)) <= cyrillic / 10
+    ):
         return "windows-1251"
     if western > cyrillic * 10 and not NOT_WESTERN.search(as_1252):
         return "windows-1252"
-    raise Refusal(f"it is not UTF-8, and not clearly Windows-1251 or Windows-1252. {HOW_TO_NAME}")
+    raise Refusal(
+        "it is not UTF-8, and not clearly Windows-1251 or Windows-1252. Save it as UTF-8, or name "
+        "its encoding in reading.encoding (check --encoding)."
+    )
 
 
 def _decoded(data: bytes, encoding: str) -> str:
@@ -79,6 +87,8 @@ def _decoded(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise Refusal(
-            f"line {line} is not in {encoding}, unlike the rest. Mend that line, or name the "
-            "encoding in reading.encoding (check --encoding)."
+            "line {line} is not in {encoding}, unlike the rest. Mend that line, or name the "
+            "encoding in reading.encoding (check --encoding).",
+            line=line,
+            encoding=encoding,
         ) from None

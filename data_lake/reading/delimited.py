@@ -13,6 +13,7 @@ from data_lake.reading.cells import Cells, Grid
 from data_lake.reading.containers import MB, Allowance
 from data_lake.reading.headers import HEADER_SEARCH_ROWS, Header, Vocabulary
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 
 SEPARATORS = ",;\t|"
 SURPLUS_HEADER = "surplus cells"
@@ -108,7 +109,9 @@ def _with_uneven(
         surplus = separator.join(cells[width:]).strip(f"{separator} ")
         cut = at == last and not last_line_ends and len(uneven) == 1
         if surplus or (len(cells) < width and (keeps_empty_cells or cut)):
-            faults[at] = f"the header has {width} cells and the row {len(cells)}"
+            faults[at] = say(
+                "the header has {width} cells and the row {count}", width=width, count=len(cells)
+            )
         rows.append([*(cells + [""] * width)[:width], surplus])
     is_uneven = np.zeros(last + 1, bool)
     is_uneven[list(uneven)] = True
@@ -132,6 +135,7 @@ def _refuse_open_quote(columns: list[Cells], rows: np.ndarray, separator: str, w
             swallowed = column.spread(column.values.str.contains(whole_row))
             if swallowed.any():
                 raise Refusal(
-                    f'row {rows[swallowed.argmax()]} opens a " that it does not close, so the '
-                    "rows after it can't be told apart. Remove or close it."
+                    'row {row} opens a " that it does not close, so the '
+                    "rows after it can't be told apart. Remove or close it.",
+                    row=rows[swallowed.argmax()],
                 )

@@ -11,19 +11,24 @@ import pandas as pd
 from data_lake.faults import Faults
 from data_lake.reading import values as written
 from data_lake.reading.cells import Cells
+from data_lake.reading.headers import HINT_COLUMNS
 from data_lake.reading.names import header_key, station_key
 from data_lake.reading.source import RawRows
 from data_lake.reading.times import DAY_FRACTION, DAY_S, date_orders, parse_moments
 from data_lake.reading.zones import Zone
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 from pipeline_config.settings import Settings
 
 DATED = re.compile(
     r"date$|^valid_|_dates$|_at$|^(planned|actual)(_arrival|_departure)?$|^departure$"
 )
-NUMERIC = re.compile(r"(^|_)(km|m|t|kmh|min|permille|pct|pairs|tariff|latitude|longitude)$")
+NUMERIC = re.compile(
+    r"(^|_)(km|m|t|kmh|min|s|weight|permille|pct|pairs|tariff|latitude|longitude)$"
+)
 LAST_DAY = 84_000  # in the year 2199
 YEAR_AT_EITHER_END = r"[0-3]\d-[01]\d-[0-3]\d"
+DOTTED_SECONDS = r"^(\d\d?)\.([0-5]\d)\.([0-5]\d)$"
 MAX_CODE_LENGTH = 200
 THOUSANDS_ARE_USUAL = ("mass_t", "length_m", "useful_length_m", "tariff")
 
@@ -41,8 +46,9 @@ class Fields:
         self.faults.add(
             source.ragged.filled(),
             "cell_count",
-            lambda row: f"{source.ragged[row]}: put each value under its header",
+            lambda row: say("{cause}: put each value under its header", cause=source.ragged[row]),
         )
+        self.is_a_sheet = any(map(self.has, HINT_COLUMNS))
 
     def has(self, name: str) -> bool:
         return name in self.source.columns
@@ -61,22 +67,32 @@ class Fields:
             return cells
         return cells.without(cells.values.index.isin(unknown))
 
+    def any_known(self, names: Sequence[str]) -> np.ndarray:
+        """Marks the rows that have something in any of these columns."""
+        filled = [self.known(name).filled() for name in names if self.has(name)]
+        return np.logical_or.reduce([np.zeros(self.size, bool), *filled])
+
     def title(self, name: str) -> str:
         return " ".join(self.source.titles.get(name, name).split())
 
-    def reject(self, rows: np.ndarray, name: str, code: str, complaint: str) -> None:
+    def reject(self, rows: np.ndarray, name: str, code: str, cause: str) -> None:
         cells, title = self.cells(name), self.title(name)
-        self.faults.add(rows, code, lambda row: f"{title} {cells[row][:60]!r} {complaint}")
+
+        def reason(row: int) -> str:
+            return say("{title} {cell!r} {cause}", title=title, cell=cells[row][:60], cause=cause)
+
+        self.faults.add(rows, code, reason)
 
     def require(self, name: str, cells: Cells | None = None) -> None:
         cells = self.cells(name) if cells is None else cells
-        self.faults.add(
-            ~cells.filled(), "missing_value", f"{self.title(name)} is empty: fill it in"
-        )
-        too_long = cells.spread(cells.values.str.len() > MAX_CODE_LENGTH)
-        self.reject(too_long, name, "out_of_range", f"has over {MAX_CODE_LENGTH} characters")
-        failed = cells.spread(cells.values.str.fullmatch(written.SPREADSHEET_ERROR))
-        self.reject(failed, name, "missing_value", "is a spreadsheet's error: write the value")
+        empty = say("{title} is empty: fill it in", title=self.title(name))
+        self.faults.add(~cells.filled(), "missing_value", empty)
+        if (too_long := cells.values.str.len() > MAX_CODE_LENGTH).any():
+            cause = say("has over {count} characters", count=MAX_CODE_LENGTH)
+            self.reject(cells.spread(too_long), name, "out_of_range", cause)
+        if (failed := cells.values.str.fullmatch(written.SPREADSHEET_ERROR)).any():
+            cause = say("is a spreadsheet's error: write the value")
+            self.reject(cells.spread(failed), name, "missing_value", cause)
 
     def stations(self, *columns: Cells) -> list[Cells]:
         """The columns with each station in its commonest spelling."""
@@ -87,13 +103,15 @@ class Fields:
         unified = by_use.groupby(station_key(by_use)).transform("first").sort_index()
         changed = dict(zip(names[names != unified], unified[names != unified], strict=True))
         if changed:
-            pairs = listed([f"{other} as {kept}" for other, kept in changed.items()])
-            self.notes.append(f"Spellings taken as one station: {pairs}.")
+            pairs = listed([f"{other} → {kept}" for other, kept in changed.items()])
+            self.notes.append(say("Spellings taken as one station: {names}.", names=pairs))
         return [Cells(codes, unified) for codes in np.split(every.codes, len(columns))]
 
     def flag(self, name: str, default: bool) -> np.ndarray:
+        if not self.has(name):
+            return np.full(self.size, default)
         said = self._parsed(name, lambda text: written.parse_flag(text, name))
-        self._reject_unread(name, said, "bad_choice", "is neither yes nor no: write 1 or 0")
+        self._reject_unread(name, said, "bad_choice", say("is neither yes nor no: write 1 or 0"))
         return np.where(np.isnan(said), default, said == 1)
 
     def choice(self, name: str, choices: Sequence[str]) -> pd.Series:
@@ -104,7 +122,9 @@ class Fields:
         cells = self.known(name)
         words = cells.map(chosen)
         unknown = cells.filled() & ~words.filled()
-        self.reject(unknown, name, "bad_choice", f"is not known: write {' or '.join(choices)}")
+        others, last = ", ".join(choices[:-1]), choices[-1]
+        cause = say("is not known: write {others} or {last}", others=others, last=last)
+        self.reject(unknown, name, "bad_choice", cause)
         return words.text()
 
     def number(
@@ -123,13 +143,17 @@ class Fields:
             return other_form(text) if other_form else nan
 
         numbers = self._parsed(name, parse)
-        example = {"km": "123.4, 123+400 or 123 км 4 пк", "min": "minutes, such as 2.5"}
-        wanted = example.get(unit, "one such as 12.5")
-        self._reject_unread(name, numbers, "bad_number", f"is not a number: write {wanted}")
+        cause = {
+            "km": say("is not a number: write 123.4, 123+400 or 123 км 4 пк"),
+            "min": say("is not a number: write minutes, such as 2.5"),
+        }.get(unit, say("is not a number: write one such as 12.5"))
+        self._reject_unread(name, numbers, "bad_number", cause)
         if least is not None:
-            self.reject(numbers < least, name, "out_of_range", f"must be at least {least:g}")
+            cause = say("must be at least {least:g}", least=least)
+            self.reject(numbers < least, name, "out_of_range", cause)
         if most is not None:
-            self.reject(numbers > most, name, "out_of_range", f"must be at most {most:g}")
+            cause = say("must be at most {most:g}", most=most)
+            self.reject(numbers > most, name, "out_of_range", cause)
         return numbers
 
     def days(self, name: str, open_ended: bool = False) -> np.ndarray:
@@ -144,12 +168,14 @@ class Fields:
             zone = Zone(self.settings.timezone, day[elsewhere])
             day[elsewhere] = (instants + zone.east_at(instants)) // DAY_S
         if len(unsure := cells.values[cells.values.str.fullmatch(YEAR_AT_EITHER_END)]):
-            self.notes.append(f"In dates such as {unsure.iloc[0]}, the year was taken to be last.")
+            self.notes.append(
+                say("In dates such as {day}, the year was taken to be last.", day=unsure.iloc[0])
+            )
         days = cells.spread(day)
         never = days > LAST_DAY  # such as 9999-12-31
         unread = (np.isnan(days) & cells.filled()) | (never & (not open_ended))
         days[never] = nan
-        self.reject(unread, name, "bad_date", "is not a date: write 2026-01-31 or 31.01.2026")
+        self.reject(unread, name, "bad_date", say("is not a date: write 2026-01-31 or 31.01.2026"))
         return days
 
     def moments(self, name: str, dated: bool = False) -> tuple[Cells, np.ndarray]:
@@ -159,13 +185,28 @@ class Fields:
         fractions = (cells.values.str.len() < 6).all() and any(
             values.str.contains(DAY_FRACTION).any() for values in self._dated
         )
-        moments = parse_moments(cells.values, self.month_first, fractions)
+        # 14.05.30 is a date only where a date is needed.
+        values = (
+            cells.values
+            if dated
+            else cells.values.str.replace(DOTTED_SECONDS, r"\1:\2:\3", regex=True)
+        )
+        moments = parse_moments(values, self.month_first, fractions)
         unread = np.isnan(moments[:, 0 if dated else 1]) | (moments[:, 0] > LAST_DAY)
         moments[unread] = nan
-        wanted = "2026-01-31 14:05" if dated else "14:05, 24:03 or 2026-01-31 14:05"
-        unread = cells.spread(unread & (cells.values != ""))
-        self.reject(unread, name, "bad_time", f"is not a time: write {wanted}")
+        if (unread := unread & (cells.values != "")).any():
+            cause = say("is not a time: write 14:05, 24:03 or 2026-01-31 14:05")
+            cause = say("is not a time: write 2026-01-31 14:05") if dated else cause
+            self.reject(cells.spread(unread), name, "bad_time", cause)
         return cells, moments
+
+    def local_s(self, name: str) -> np.ndarray:
+        """Dated times, as seconds since 1970 on the railway's clock."""
+        cells, moments = self.moments(name, dated=True)
+        day, seconds, east = moments.T
+        local = day * DAY_S + np.nan_to_num(seconds)
+        shift = Zone(self.settings.timezone, day).east_at(local - east) - east
+        return cells.spread(local + np.nan_to_num(shift))
 
     @property
     def _dated(self) -> list[pd.Series]:
@@ -187,9 +228,10 @@ class Fields:
             order = hinted.pop()
         elif either and proof[order] <= 3 * min(proof.values()):
             raise Refusal(
-                f"the date {either!r} is ambiguous: it could have the day or the month first, and "
+                "the date {day!r} is ambiguous: it could have the day or the month first, and "
                 "the other dates don't settle it. Set reading.date_order to day-first or "
-                "month-first (check --date-order), or write dates as 2026-01-31."
+                "month-first (check --date-order), or write dates as 2026-01-31.",
+                day=either,
             )
         if either:
             self.hints["date_order"] = Cells.same(order, self.size)
@@ -218,8 +260,11 @@ class Fields:
         if self.settings.reading.decimal_mark != "auto":
             return self.settings.reading.decimal_mark
         raise Refusal(
-            f"{self.title(name)} {number!r} is ambiguous: its {own!r} could mark decimals or "
-            "thousands. Set reading.decimal_mark (check --decimal-mark)."
+            "{title} {number!r} is ambiguous: its {mark!r} could mark decimals or "
+            "thousands. Set reading.decimal_mark (check --decimal-mark).",
+            title=self.title(name),
+            number=number,
+            mark=own,
         )
 
     def _parsed(self, name: str, parse: Callable[[str], float]) -> np.ndarray:
@@ -232,5 +277,5 @@ class Fields:
 
 
 def listed(names: Sequence[str], most: int = 8) -> str:
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    more = f" … (+{len(names) - most})" if len(names) > most else ""
     return ", ".join(names[:most]) + more

@@ -1,5 +1,7 @@
 """Reads Parquet, and the tables that the standard formats give, as text."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,7 +10,7 @@ import pyarrow.parquet as pq
 
 from data_lake.reading.cells import Cells, Grid
 from data_lake.reading.containers import Allowance
-from data_lake.reading.headers import Vocabulary
+from data_lake.reading.headers import SAMPLE_ROWS, Vocabulary
 from data_lake.reading.workbooks import THREE_DECIMALS, cell_text
 from pipeline_config.errors import Refusal
 
@@ -21,11 +23,17 @@ def read_parquet(part: str, data: bytes, vocabulary: Vocabulary, allowance: Allo
         allowance.spend(
             sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups))
         )
-        vocabulary.require(vocabulary.find_header([file.schema_arrow.names]))
-        table = file.read()
-        columns = [_cells(column) for column in table.columns]
+        table, names = file.read(), file.schema_arrow.names
+        sample = zip(
+            *(_cells(c, False).text().fillna("") for c in table[:SAMPLE_ROWS].columns), strict=True
+        )
+        vocabulary.require(replace(vocabulary.find_header([names]), sample=list(sample)))
+        tested = vocabulary.match(names).named.values()
+        columns = [_cells(column, at in tested) for at, column in enumerate(table.columns)]
     except (pa.ArrowException, OSError, UnicodeDecodeError) as error:
-        raise Refusal(f"the Parquet file is damaged ({error}). Write it again.") from None
+        raise Refusal(
+            "the Parquet file is damaged ({error}). Write it again.", error=str(error)
+        ) from None
     return Grid(part, table.column_names, columns, 1 + np.arange(table.num_rows), {})
 
 
@@ -36,7 +44,9 @@ def grid_of(frame: pd.DataFrame) -> Grid:
     return Grid("", list(text.columns), columns, frame["source_row"].to_numpy("int64"), {})
 
 
-def _cells(column: pa.ChunkedArray) -> Cells:
+def _cells(column: pa.ChunkedArray, even_nested: bool) -> Cells:
+    if even_nested and pa.types.is_nested(column.type):
+        return Cells.of([str(cell) if cell else "" for cell in column.to_pylist()])
     if pa.types.is_dictionary(column.type):
         column = column.cast(column.type.value_type)
     if pa.types.is_nested(column.type) or column.null_count == len(column):

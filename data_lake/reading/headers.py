@@ -9,9 +9,11 @@ from functools import cache
 from importlib.resources import files
 from itertools import chain, product
 
+from data_lake.reading.layout_rules import shipped_layouts
 from data_lake.reading.names import header_key
 from pipeline_config.errors import Refusal
-from pipeline_config.reading import Layout
+from pipeline_config.layout import Layout, header_of
+from pipeline_config.messages.sentences import say
 
 HEADER_SEARCH_ROWS = 100
 PLANNED = (
@@ -21,17 +23,18 @@ PLANNED = (
     "planned_arrival_min",
     "planned_departure_min",
 )
-OBSERVED = (
-    "actual_arrival",
-    "actual_departure",
-    "actual",
-    "arrival_delay_min",
-    "departure_delay_min",
-    "delay_min",
-)
+ACTUAL = ("actual_arrival", "actual_departure", "actual")
+DELAYS = tuple(f"{e}delay_{unit}" for e in ("arrival_", "departure_", "") for unit in ("min", "s"))
 # A table needs one column out of each group.
 NEEDED = {
-    "delays": (("service_date",), ("train",), ("station",), PLANNED, OBSERVED),
+    "delays": (
+        ("service_date", "reported_at"),
+        ("service_date", "run_id"),
+        ("train",),
+        ("station",),
+        (*PLANNED, *ACTUAL),
+        (*ACTUAL, *DELAYS),
+    ),
     "timetable": (("train", "number"), ("station",), PLANNED),
     "stations": (("station", "name"),),
     "sections": (("from_station", "section"), ("to_station", "section")),
@@ -41,12 +44,9 @@ NEEDED = {
 }
 # What the quarantine sheet adds. A file's own column of such a name gets OWN_SUFFIX there.
 QUARANTINE_COLUMNS = ("source_file", "source_row", "code", "reason")
-HINT_COLUMNS = ("planned_near", "date_order", "decimal_mark")
+HINT_COLUMNS = ("planned_near", "actual_near", "of_run", "date_order", "decimal_mark")
 OWN_SUFFIX = " (own)"
-
-
-class NoTable(Refusal):
-    """A file or sheet lacks the columns of the table that was asked for."""
+SAMPLE_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,15 @@ class Header:
     end: int
     """How many rows there are down to the header's last."""
     known: int
+    sample: Sequence[Sequence[str]] = ()
+    """The first rows under it."""
+
+
+class NoTable(Refusal):
+    """A file or sheet lacks the columns of the table that was asked for."""
+
+    header: Header | None = None
+    """What it has instead, if a layout might map that."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +74,11 @@ class Match:
     """For each standard column, positions of the file's columns: the first filled cell counts."""
     layout: Layout | None
     unused: list[int]
+    named: dict[str, int]
+    """The position of each header that the layout names."""
 
     def has(self, column: str) -> bool:
-        return column in self.sources or bool(self.layout and column in self.layout.values)
+        return column in self.sources or bool(self.layout and column in self.layout.targets())
 
 
 @cache
@@ -82,7 +93,10 @@ def spellings(kind: str) -> dict[str, list[str]]:
     for column, own in words[kind].items():
         names = [column, *own, *words["shared"].get(column, ())]
         stem, _, last = column.rpartition("_")
-        if stem in ("planned", "actual"):
+        if last == "s":  # as for minutes, but the unit must be there
+            names = [stem, *words[kind][f"{stem}_min"]]
+            names = [name + unit for name in names for unit in words["units"]["s"]]
+        elif stem in ("planned", "actual"):
             pairs = product(words["time_words"][stem], words["time_words"][last])
             names += [name for a, b in pairs for name in (a + b, b + a)]
         elif last in words["units"] and stem not in ("from", "to", *PLANNED):
@@ -92,88 +106,149 @@ def spellings(kind: str) -> dict[str, list[str]]:
     return found
 
 
+def sheet_columns(language: str) -> Sequence[str]:
+    """QUARANTINE_COLUMNS as a workbook heads them."""
+    return _words()["sheet"].get(language, QUARANTINE_COLUMNS)
+
+
 class Vocabulary:
-    """The headers of one kind of table: the built-in ones, and the layouts in the settings."""
+    """The headers of one kind of table: the built-in ones, the user's layouts and the shipped."""
 
     def __init__(self, kind: str, layouts: Sequence[Layout] = ()) -> None:
         self.kind = kind
-        self.layouts = [layout for layout in layouts if layout.kind == kind]
+        own = [layout for layout in layouts if layout.kind == kind]
         self.known = {key for keys in spellings(kind).values() for key in keys}
-        for layout in self.layouts:
+        for layout in own:
             _check_layout(layout)
             self.known |= _keys_of(layout)
+        shipped = [layout for layout in shipped_layouts() if layout.kind == kind]
+        self.layouts = [(layout, _keys_of(layout)) for layout in (*own, *shipped)]
 
     def find_header(self, rows: Sequence[Sequence[str]]) -> Header:
-        """The row, or pair of rows, with the most known headers."""
-        found = [Header(row, at + 1, self._count(row)) for at, row in enumerate(rows) if any(row)]
+        """The row, or pair of rows, with the most known headers; or positions, for a layout."""
+        found = [(_in_english(row), at + 1) for at, row in enumerate(rows) if any(row)]
         for at in range(1, len(rows)):
-            names = _stacked(rows[at - 1], rows[at])
             # Figures under a header are data: only words make a second row of the header.
             if any(rows[at]) and not re.search(r"\d", "".join(rows[at])):
-                found.append(Header(names, at + 1, self._count(names)))
-        return max(found, key=lambda header: header.known, default=Header([], 0, 0))
+                found.append((_stacked(rows[at - 1], rows[at]), at + 1))
+        names, end = max(found, key=lambda header: self._count(header[0]), default=([], 0))
+        if found and self.missing(names):
+            positions = [header_of(at + 1) for at in range(max(map(len, rows)))]
+            if not self.missing(positions):
+                dated = (at for at, row in enumerate(rows) if re.search(r"\d", "".join(row)))
+                names, end = positions, next(dated, 0)
+        return Header(names, end, self._count(names), rows[end : end + SAMPLE_ROWS])
 
     def require(self, header: Header) -> None:
         """Raises NoTable, saying what to do, unless the header has all that the table needs."""
         if not header.names:
             raise NoTable("it is empty.")
-        missing, shown = self.missing(header.names), [name[:40] for name in header.names if name]
-        other = self._better_fit(header, margin=0 if missing else 1)
-        advice = (
-            f"It looks like a {other} table: use inbox/{other}/ or --kind {other}."
-            if other
-            else "Rename the headers, or map them under [[reading.layouts]] in the settings."
-        )
-        lacks = ", ".join(_with_nearest(column, header.names, self.known) for column in missing)
-        if missing or (other and not self.match(header.names).layout):
-            cause = (
-                f"a {self.kind} table needs the column{'s' * (len(missing) > 1)} {lacks}"
-                if missing
-                else f"it is no {self.kind} table"
-            )
-            raise NoTable(f"{cause}. Row {header.end} has: {', '.join(shown[:25])}. {advice}")
+        match, missing = self.match(header.names), self.missing(header.names)
+        if self.kind == "delays" and not any(map(match.has, PLANNED)):
+            # Freight may have no plan, but clock times in a strange column are likely to be one.
+            strange = (row[at] for row in header.sample for at in match.unused if at < len(row))
+            if missing or any(re.search(r"\d[:.]\d\d$|\d:\d\d", cell) for cell in strange):
+                missing = sorted({*missing, PLANNED[0]}, key=list(spellings("delays")).index)
+        other = None if match.layout and not missing else self._better_fit(header, not missing)
+        if missing or other:
+            raise self._no_table(header, missing, other)
         places = _places(header.names)
-        for at in chain.from_iterable(self.match(header.names).sources.values()):
+        for at in chain.from_iterable(match.sources.values()):
             twins = next(group for group in places.values() if at in group)
-            if len(twins) > 1:
-                numbers = " and ".join(str(twin + 1) for twin in twins)
+            if len(twins) > 1 and not any(name.startswith("column ") for name in match.named):
                 raise Refusal(
-                    f"columns {numbers} are both headed {header.names[at]!r}. Rename one."
+                    "columns {first} and {second} are both headed {name!r}. Rename one.",
+                    first=", ".join(str(twin + 1) for twin in twins[:-1]),
+                    second=twins[-1] + 1,
+                    name=header.names[at],
                 )
+
+    def _no_table(self, header: Header, missing: Sequence[str], other: str | None) -> NoTable:
+        names = ", ".join(_with_nearest(column, header.names, self.known) for column in missing)
+        cause = say("it is no {kind} table", kind=self.kind)
+        if len(missing) == 1:
+            cause = say("a {kind} table needs the column {names}", kind=self.kind, names=names)
+        elif missing:
+            cause = say("a {kind} table needs the columns {names}", kind=self.kind, names=names)
+        advice = say(
+            "Rename the headers, or map them under [[reading.layouts]] in the settings: "
+            "railreserve check prints a draft."
+        )
+        if other:
+            advice = say(
+                "It looks like a {kind} table: use inbox/{kind}/ or --kind {kind}.", kind=other
+            )
+        shown = ", ".join([name[:40] for name in header.names if name][:25])
+        refusal = NoTable(
+            "{cause}. Row {row} has: {headers}. {advice}",
+            cause=cause,
+            row=header.end,
+            headers=shown,
+            advice=advice,
+        )
+        refusal.header = None if other else header
+        return refusal
 
     def _better_fit(self, header: Header, margin: int) -> str | None:
         """Another kind of table that has all it needs, and knows more of the headers."""
         others = [one for one in map(Vocabulary, NEEDED) if not one.missing(header.names)]
         best = max(others, key=lambda one: one._count(header.names), default=None)
-        return (
-            best.kind
-            if best and best._count(header.names) > max(header.known, 1) + margin
-            else None
-        )
+        fits = best and best._count(header.names) > max(header.known, 1) + margin
+        return best.kind if best and fits else None
 
     def missing(self, headers: Sequence[str]) -> list[str]:
         match = self.match(headers)
-        return [group[0] for group in NEEDED[self.kind] if not any(map(match.has, group))]
+        groups = (group for group in NEEDED[self.kind] if not any(map(match.has, group)))
+        return list(dict.fromkeys(group[0] for group in groups))
 
     def match(self, headers: Sequence[str]) -> Match:
         places = _places(headers)
-        layout = next((one for one in self.layouts if _keys_of(one) <= places.keys()), None)
-        sources: dict[str, list[str]] = {}
+        layout, found = self._layout(places)
+        named, sources, made = {}, {}, set()
         if layout:
-            for column in (*layout.columns, *layout.filled):
-                sources[column] = [header_key(name) for name in layout.sources(column)]
-        free = places.keys() - {key for keys in sources.values() for key in keys}
-        choices = {**spellings(self.kind), **{name: [header_key(name)] for name in HINT_COLUMNS}}
-        for column, keys in choices.items():
-            key = next((key for key in keys if key in free), None)
-            if key and column not in sources:
-                sources[column] = [key]
+            keys = {name: header_key(name) for name in (*layout.headers(), *layout.forecasts)}
+            named = {name: found[key][0] for name, key in keys.items() if key in found}
+            for column in layout.columns:
+                if own := [named[name] for name in layout.sources(column) if name in named]:
+                    sources[column] = own
+            made = {*layout.columns, *layout.filled, *layout.joined}
+        taken = {named.get(name) for column in made if layout for name in layout.sources(column)}
+        free = {key for key, group in places.items() if group[0] not in taken}
+        # A shipped layout knows its whole file, so no other header is taken for a standard one.
+        usual = {} if layout in shipped_layouts() else spellings(self.kind)
+        for column, choices in (
+            usual | {name: [header_key(name)] for name in HINT_COLUMNS}
+        ).items():
+            key = next((key for key in choices if key in free), None)
+            if key and column not in made:
+                sources[column] = [places[key][0]]
                 free.remove(key)
-        positions = {column: [places[key][0] for key in keys] for column, keys in sources.items()}
-        return Match(positions, layout, sorted(at for key in free for at in places[key]))
+        return Match(sources, layout, sorted(at for key in free for at in places[key]), named)
+
+    def _layout(self, places: dict[str, list[int]]) -> tuple[Layout | None, dict[str, list[int]]]:
+        """The first that fits, and `places` with the positions that it may name beside headers."""
+        for layout, keys in self.layouts:
+            if keys <= places.keys():
+                return layout, places
+            if keys & places.keys() and any(key.startswith("column") for key in keys):
+                own = enumerate(sorted(chain.from_iterable(places.values())), 1)
+                found = {header_key(header_of(number)): [at] for number, at in own} | places
+                if keys <= found.keys():
+                    return layout, found
+        return None, places
 
     def _count(self, headers: Sequence[str]) -> int:
-        return len(self.known & _places(headers).keys())
+        keys = _places(headers).keys()
+        fitting = next((own for _, own in self.layouts if own <= keys), set())
+        return len((self.known & keys) | fitting)
+
+
+def _in_english(row: Sequence[str]) -> Sequence[str]:
+    """A header with the columns that a quarantine workbook adds under their own names."""
+    for own in _words()["sheet"].values():
+        if set(own) <= set(row):
+            return [dict(zip(own, QUARANTINE_COLUMNS, strict=True)).get(name, name) for name in row]
+    return row
 
 
 def _places(headers: Sequence[str]) -> dict[str, list[int]]:
@@ -197,22 +272,24 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 
 
 def _keys_of(layout: Layout) -> set[str]:
-    columns = (*layout.columns, *layout.filled)
-    return {header_key(name) for column in columns for name in layout.sources(column)}
+    return set(map(header_key, layout.headers())) - set(map(header_key, layout.optional))
 
 
 def _check_layout(layout: Layout) -> None:
     known = spellings(layout.kind)
-    for column in (*layout.columns, *layout.filled, *layout.patterns, *layout.values):
-        if column not in known:
-            nearest = difflib.get_close_matches(column, known, 1, cutoff=0)[0]
-            raise Refusal(
-                f"the layout {layout.name!r} in the settings maps {column}, which is no column of "
-                f"a {layout.kind} table; the nearest is {nearest}."
-            )
+    changed = (*layout.patterns, *layout.units, *layout.unknown, *layout.measured)
+    for column in sorted({*layout.targets(), *changed} - known.keys()):
+        raise Refusal(
+            "the layout {name!r} in the settings maps {column}, which is no column of "
+            "a {kind} table; the nearest is {nearest}.",
+            name=layout.name,
+            column=column,
+            kind=layout.kind,
+            nearest=difflib.get_close_matches(column, known, 1, cutoff=0)[0],
+        )
 
 
 def _with_nearest(column: str, headers: Sequence[str], known: set[str]) -> str:
     strange = {header_key(name): name for name in headers if header_key(name) not in known}
     near = difflib.get_close_matches(header_key(column), strange, 1, cutoff=0.75)
-    return column + (f" (is it {strange[near[0]]!r}?)" if near else "")
+    return column + (f" ({strange[near[0]]!r}?)" if near else "")

@@ -9,6 +9,7 @@ from data_lake.reading.calls import Moments, first_of
 from data_lake.reading.ordering import RunRows, either, nearest, planned_instants
 from data_lake.reading.times import DAY_S
 from data_lake.reading.zones import Zone
+from pipeline_config.messages.sentences import say
 
 USUAL_DELAY_S = 6 * 3600  # our assumption, as is the next
 EARLY_IS_RARER = 3
@@ -53,8 +54,10 @@ def time_runs(
     delay_s = _delays(actual, day, instants, zone).take(order, axis=0)
     delay_s = _without_day_jumps(runs, delay_s, actual.plain().take(order, axis=0))
     oddities = calls.oddities(runs, order, planned_s) | {
-        "Planned times in the hour that the clock change repeats were placed by the order of the "
-        "rows, which an offset such as +02:00 would overrule": in_doubt[order],
+        say(
+            "Planned times in the hour that the clock change repeats were placed by the order "
+            "of the rows, which an offset such as +02:00 would overrule"
+        ): in_doubt[order],
     }
     return Timed(order, planned_s, delay_s, east[order], oddities)
 

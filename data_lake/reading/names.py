@@ -8,6 +8,7 @@ import pandas as pd
 APOSTROPHES = re.compile('[’‘ʼʻ`´′"]')
 # Keyboards and code pages without the Ukrainian і put the Latin i in its place.
 LATIN_I = re.compile("(?<=[а-яєїґ])i|i(?=[а-яєїґ])")
+SECONDS = re.compile(r"(?<=\w)[ _,(\[]+[sс][.)\]]*$")  # or delay_s would be "delays"
 DASHES = re.compile("[‐‑‒–—−]")
 
 
@@ -26,4 +27,4 @@ def station_key(names: pd.Series) -> pd.Series:
 
 def header_key(header: str) -> str:
     """Only the letters and digits of a header: "Length, m" and length_m are the same."""
-    return "".join(filter(str.isalnum, name_key(header)))
+    return "".join(filter(str.isalnum, SECONDS.sub("sec", name_key(header))))

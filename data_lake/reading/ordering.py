@@ -10,7 +10,9 @@ from data_lake.reading.zones import Zone
 
 BACKWARD_S = 3600
 """A planned time may be this much before the one above it without being on the next day.
-This and the two below are our assumptions."""
+This and those below are our assumptions."""
+SLIP_S = 600
+"""In rows that are in running order, a time goes back by no more than this."""
 LONG_LEG_S = 16 * 3600
 """A longer step from one row to the next suggests that the rows are out of order."""
 FOLD_STEP_S = 600

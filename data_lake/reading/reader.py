@@ -3,26 +3,28 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from data_lake.formats import read_standard
+from data_lake.formats.detect import TooLarge
 from data_lake.reading.containers import allowance_for
 from data_lake.reading.delays import convert_delays
 from data_lake.reading.fields import Fields
 from data_lake.reading.frames import grid_of
 from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS, Vocabulary
-from data_lake.reading.source import RawRows, read_grids, source_of
+from data_lake.reading.modes import trains_only
+from data_lake.reading.source import RawRows, in_part, read_grids, source_of
 from data_lake.reading.tables import convert_table
 from data_lake.reading.timetable import convert_timetable
 from data_lake.schemas import DTYPES, SCHEMAS
 from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
 from pipeline_config.settings import Settings
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a file held. rows_read = len(accepted) + duplicates + len(quarantined)."""
+    """What a file held. rows_read = len(accepted) + duplicates + left_out + len(quarantined)."""
 
     kind: str
     rows_read: int
@@ -34,31 +36,40 @@ class Reading:
     notes: list[str]
     stations: pd.DataFrame | None = None
     """The stations table that came with a GTFS or railML timetable."""
+    left_out: int = 0
+    """Rows that are no fault, but no call of a train either, such as those of buses."""
 
 
 def read_file(path: Path | str, kind: str, settings: Settings) -> Reading:
     """Reads a file that holds the table `kind`. Raises Refusal if none of it can be read."""
     path = Path(path)
     if kind not in SCHEMAS:
-        raise Refusal(f"{kind!r} is no kind of table. Choose from {', '.join(SCHEMAS)}.")
+        kinds = ", ".join(SCHEMAS)
+        raise Refusal("{kind!r} is no kind of table. Choose from {kinds}.", kind=kind, kinds=kinds)
     try:
         return _read(path, kind, settings)
     except OSError as error:
-        raise Refusal(f"{path.name}: it can't be opened: {error.strerror or error}.") from None
+        why = str(error.strerror or error)
+        raise Refusal("{file}: it can't be opened: {error}.", file=path.name, error=why) from None
     except Refusal as refusal:
-        if path.name in str(refusal)[: len(str(path)) + 1]:
+        if str(refusal).startswith(f"{path.name}: "):
             raise
-        raise Refusal(f"{path.name}: {refusal}") from None
+        cause = refusal.__cause__ or refusal
+        raise Refusal("{file}: {cause}", file=path.name, cause=str(refusal)) from cause
 
 
 def _read(path: Path, kind: str, settings: Settings) -> Reading:
     notes: list[str] = []
     source, with_it = read_source(path, kind, settings, notes)
-    reading = _convert(path.name, kind, Fields(source, settings, notes))
+    rows_read = len(source.rows) + source.unlisted
+    if kind in ("delays", "timetable") or source.layout:
+        source = trains_only(source, settings, notes)
+    reading = _convert(path.name, kind, Fields(source, settings, notes), rows_read)
     if with_it is None:
         return reading
-    stations = _convert(path.name, "stations", Fields(with_it, settings, []))
-    left_out = [f"A station was left out: {why}." for why in stations.quarantined["reason"][:5]]
+    stations = _convert(path.name, "stations", Fields(with_it, settings, []), len(with_it.rows))
+    reasons = stations.quarantined["reason"][:5]
+    left_out = [say("A station was left out: {cause}.", cause=reason) for reason in reasons]
     return replace(reading, stations=stations.accepted, notes=[*reading.notes, *left_out])
 
 
@@ -70,21 +81,29 @@ def read_source(
     if path.name.startswith(("~$", ".~lock.")):
         raise Refusal("it is a spreadsheet's lock file, not a table.")
     allowance = allowance_for(path, limits)
-    standard = read_standard(
-        path, kind, max_unpacked_bytes=allowance.limit, max_depth=limits.max_depth
-    )
+    try:
+        standard = read_standard(
+            path,
+            kind,
+            max_unpacked_bytes=allowance.limit,
+            max_depth=limits.max_depth,
+            timezone=settings.timezone,
+        )
+    except TooLarge:
+        raise Refusal("it unpacks to more than {advice}.", advice=allowance.named) from None
     if standard is None:
         vocabulary = Vocabulary(kind, limits.layouts)
         grids = read_grids(path.read_bytes(), vocabulary, allowance, limits.encoding, notes)
         return source_of(grids, vocabulary, notes), None
     notes += standard.notes
     source = source_of([grid_of(standard.table)], Vocabulary(kind), notes)
+    source = replace(source, unlisted=standard.left_out)
     if standard.stations is None:
         return source, None
     return source, source_of([grid_of(standard.stations)], Vocabulary("stations"), [])
 
 
-def _convert(name: str, kind: str, fields: Fields) -> Reading:
+def _convert(name: str, kind: str, fields: Fields, rows_read: int) -> Reading:
     schema = SCHEMAS[kind]
     convert = {"delays": convert_delays, "timetable": convert_timetable}.get(schema.kind)
     table = convert(fields) if convert else convert_table(fields, schema)
@@ -94,20 +113,21 @@ def _convert(name: str, kind: str, fields: Fields) -> Reading:
         .astype({column.name: DTYPES[column.type] for column in schema.columns})
     )
     quarantined = _quarantine(name, fields)
-    duplicates = fields.size - len(accepted) - len(quarantined)
+    left_out = rows_read - fields.size + int(fields.faults.left_out.sum())
+    duplicates = rows_read - left_out - len(accepted) - len(quarantined)
     notes = list(dict.fromkeys(fields.notes))
-    return Reading(schema.kind, fields.size, accepted, duplicates, quarantined, notes)
+    return Reading(kind, rows_read, accepted, duplicates, quarantined, notes, left_out=left_out)
 
 
 def _quarantine(name: str, fields: Fields) -> pd.DataFrame:
     source, faults = fields.source, fields.faults
-    rows = np.flatnonzero(~faults.sound)
-    parts = source.parts.map(lambda part: part and f"in {part}, ").at(rows)
+    rows = faults.quarantined()
+    parts = source.parts.at(rows)
     reasons = ["; ".join(dict.fromkeys(faults.reasons[row])) for row in rows.tolist()]
     sheet = {
         "source_file": [name] * len(rows),
         "code": [faults.codes[row] for row in rows.tolist()],
-        "reason": [part + reason for part, reason in zip(parts, reasons, strict=True)],
+        "reason": list(map(in_part, parts, reasons)),
     }
     is_a_sheet = set(QUARANTINE_COLUMNS) <= {header for header, _ in source.original}
     ours = (*QUARANTINE_COLUMNS[: 4 if is_a_sheet else 2], *HINT_COLUMNS)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from data_lake.reading.fields import Fields
+from pipeline_config.messages.sentences import say
 
 
 def without_repeats(
@@ -28,9 +29,11 @@ def without_repeats(
     fields.faults.add(
         conflicts.index.to_numpy(),
         "conflict",
-        lambda row: (
-            f"row {fields.source.rows[rival[row]]} is about the same thing, differs in "
-            f"{column[row]} and was kept: delete the wrong one"
+        lambda row: say(
+            "row {row} is about the same thing, differs in {column} and was kept: "
+            "delete the wrong one",
+            row=fields.source.rows[rival[row]],
+            column=column[row],
         ),
     )
     stand_in = np.arange(fields.size)

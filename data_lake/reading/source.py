@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import numpy as np
@@ -14,9 +14,12 @@ from data_lake.reading.decoding import as_utf8
 from data_lake.reading.delimited import SURPLUS_HEADER, read_delimited
 from data_lake.reading.frames import read_parquet
 from data_lake.reading.headers import NEEDED, Match, NoTable, Vocabulary
+from data_lake.reading.layout_rules import apply_layout, dropped_rows
 from data_lake.reading.values import UNITS
 from data_lake.reading.workbooks import read_sheet, sheets
 from pipeline_config.errors import Refusal
+from pipeline_config.layout import Layout, header_of
+from pipeline_config.messages.sentences import say
 
 TOTAL_WORD = (
     r"(?i)^(?:(?:grand |sub ?)?totals?|sum|разом|всього|усього|підсумок|загалом|итого|всего)"
@@ -41,6 +44,22 @@ class RawRows:
     parts: Cells
     ragged: Cells
     decimal_point_is_sure: bool
+    layout: Layout | None
+    dropped: Cells
+    """Of a row that the layout leaves out: the cell that it went by."""
+    unlisted: int = 0
+    """Rows of a standard format that were left out before these were listed."""
+
+    def keep(self, rows: np.ndarray) -> "RawRows":
+        return replace(
+            self,
+            columns={name: cells.keep(rows) for name, cells in self.columns.items()},
+            original=[(header, cells.take(rows)) for header, cells in self.original],
+            rows=self.rows[rows],
+            parts=self.parts.take(rows),
+            ragged=self.ragged.take(rows),
+            dropped=self.dropped.take(rows),
+        )
 
 
 def read_grids(
@@ -52,14 +71,23 @@ def read_grids(
         try:
             grids.append(read())
         except NoTable as refusal:
-            passed_over.append((part, str(refusal)))
+            passed_over.append((part, refusal))
         except Refusal as refusal:
-            raise Refusal(f"in {part}, {refusal}" if part else str(refusal)) from None
+            raise Refusal(in_part(part, str(refusal))) from None
     if not grids:
-        causes = [f"in {part}, {why}" if part else why for part, why in passed_over[:3]]
-        raise Refusal(" Also, ".join(causes) or "it is empty.")
-    notes += [f"Passed over {part}: {why}" for part, why in passed_over]
+        causes = " Also, ".join(in_part(part, str(why)) for part, why in passed_over[:3])
+        widest = max((why for _, why in passed_over), key=_width, default=None)
+        raise Refusal(causes or say("it is empty.")) from widest
+    notes += [say("Passed over {part}: {cause}", part=part, cause=why) for part, why in passed_over]
     return grids
+
+
+def in_part(part: str, cause: str) -> str:
+    return say("in {part}, {cause}", part=part, cause=cause) if part else cause
+
+
+def _width(refusal: NoTable) -> int:
+    return len(refusal.header.names) if refusal.header else 0
 
 
 def _readers(
@@ -68,7 +96,9 @@ def _readers(
     def read_text(part: str, contents: bytes) -> Grid:
         text, guess = as_utf8(contents, encoding)
         if guess:
-            notes.append(f"Read as {guess}. If names look wrong, set reading.encoding.")
+            notes.append(
+                say("Read as {name}. If names look wrong, set reading.encoding.", name=guess)
+            )
         return read_delimited(part, text, vocabulary, allowance)
 
     for name, form, contents in unpack(data, allowance):
@@ -85,9 +115,9 @@ def _readers(
 def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> RawRows:
     """The grids' data rows, one after another."""
     matches = [vocabulary.match(grid.headers) for grid in grids]
-    needed = len(NEEDED[vocabulary.kind])
+    needed = len({group[0] for group in NEEDED[vocabulary.kind]})
     grids = [_data_rows(grid, needed, notes) for grid in grids]
-    tables = [_standard(grid, match, notes) for grid, match in zip(grids, matches, strict=True)]
+    tables, dropped = zip(*map(partial(_standard, notes), grids, matches), strict=True)
     sizes = [len(grid.rows) for grid in grids]
     columns = {
         name: Cells.joined(
@@ -98,6 +128,9 @@ def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> Ra
     columns |= {name: _ungrouped(columns[name]) for name in TRAIN_COLUMNS if name in columns}
     first = grids[0]
     titles = {name: first.headers[places[0]] for name, places in matches[0].sources.items()}
+    layout = matches[0].layout
+    for name in (layout.joined.keys() | layout.filled.keys()) if layout else ():
+        titles[name] = " + ".join(layout.sources(name)) if layout else name
     original = (
         zip(first.headers, first.columns, strict=True) if len(grids) == 1 else columns.items()
     )
@@ -109,6 +142,8 @@ def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> Ra
         Cells.joined([Cells.same(g.part if len(grids) > 1 else "", len(g.rows)) for g in grids]),
         Cells.joined([_ragged(grid) for grid in grids]),
         all(grid.decimal_point_is_sure for grid in grids),
+        layout,
+        Cells.joined(dropped),
     )
 
 
@@ -146,8 +181,8 @@ def _data_rows(grid: Grid, needed_columns: int, notes: list[str]) -> Grid:
         skipped |= np.logical_and.accumulate(could_be_footer[::-1])[::-1] & (filled > 0)
     if skipped.any():
         rows = ", ".join(map(str, grid.rows[skipped][:8])) + (" …" if skipped.sum() > 8 else "")
-        where = f" of {grid.part}" if grid.part else ""
-        notes.append(f"Left out as totals, remarks or repeated headers: row {rows}{where}.")
+        rows += f" ({grid.part})" if grid.part else ""
+        notes.append(say("Left out as totals, remarks or repeated headers: row {rows}.", rows=rows))
     data = (filled > 0) & ~skipped
     return grid if data.all() else grid.keep(np.flatnonzero(data))
 
@@ -171,38 +206,38 @@ def _repeated_headers(grid: Grid, filled: np.ndarray) -> np.ndarray:
         for row, cell in zip(grid.rows[rows], column.at(rows), strict=True):
             if cell.lower() not in ("", header):
                 raise Refusal(
-                    f"row {row} is a second header, with the columns in another order. "
-                    "Split the file there."
+                    "row {row} is a second header, with the columns in another order. "
+                    "Split the file there.",
+                    row=row,
                 )
     return rows
 
 
-def _standard(grid: Grid, match: Match, notes: list[str]) -> dict[str, Cells]:
+def _standard(notes: list[str], grid: Grid, match: Match) -> tuple[dict[str, Cells], Cells]:
+    """The standard columns, and `RawRows.dropped`."""
     table = {
         name: reduce(Cells.otherwise, [grid.columns[at] for at in places])
         for name, places in match.sources.items()
     }
+    empty = Cells.same("", len(grid.rows))
+
+    def column(header: str) -> Cells:
+        at = match.named.get(header_of(header))
+        return empty if at is None else grid.columns[at]
+
     if layout := match.layout:
-        notes.append(f"Read by the layout {layout.name}.")
-        for name in layout.filled:
-            table[name] = Cells.of(["0", "1"]).take(table[name].filled().astype(np.int8))
-        for name in layout.patterns.keys() & table.keys():
-            table[name] = table[name].map(partial(_part_of, re.compile(layout.patterns[name])))
-        for name, value in layout.values.items():
-            constant = Cells.same(value, len(grid.rows))
-            table[name] = table[name].otherwise(constant) if name in table else constant
-        return table
+        notes.append(say("Read by the layout {name}.", name=layout.name))
+        dropped = dropped_rows(layout, column, len(empty)).where(~_ragged(grid).filled())
+        apply_layout(layout, table, column, ~dropped.filled(), notes)
+        return table, dropped
     unused = [
         grid.headers[at].strip() or f"column {at + 1}"
         for at in match.unused
         if grid.columns[at].filled().any() and grid.headers[at] != SURPLUS_HEADER
     ]
     if unused:
-        notes.append(f"Columns not used: {', '.join(unused)}. A layout in the settings maps them.")
-    return table
-
-
-def _part_of(pattern: re.Pattern[str], cell: str) -> str:
-    """The pattern's first group. A cell that it does not fit stays whole, and is judged so."""
-    found = pattern.search(cell)
-    return (found[1] or "") if found else cell
+        names = ", ".join(unused)
+        notes.append(
+            say("Columns not used: {names}. A layout in the settings maps them.", names=names)
+        )
+    return table, empty

@@ -5,6 +5,7 @@ import numpy as np
 from data_lake.reading.fields import Fields
 from data_lake.reading.times import DAY_S
 from data_lake.reading.values import FLAG_WORDS
+from pipeline_config.messages.sentences import say
 
 # The three thresholds are our assumptions.
 FAR_S = 3 * 3600
@@ -43,7 +44,9 @@ def take_minutes_late(fields: Fields) -> None:
             and planned.values.str.contains(":").any()
             and cells.spread(cells.values.str.fullmatch(NO_CLOCK)).sum() > cells.filled().sum() / 2
         ):
-            fields.notes.append(f"{fields.title(name)} has no times, and was read as minutes late.")
+            fields.notes.append(
+                say("{title} has no times, and was read as minutes late.", title=fields.title(name))
+            )
             fields.source.titles[delay] = fields.title(name)
             fields.source.columns[delay] = fields.source.columns.pop(name)
 

@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from data_lake.reading.cells import Cells
-from data_lake.reading.classes import class_of_category
+from data_lake.reading.classes import NO_CLASS, class_of_category
 from data_lake.reading.fields import Fields, listed
 from data_lake.reading.repeats import without_repeats
 from data_lake.reading.times import DAY_S, as_dates
-from data_lake.reading.zones import Zone
 from data_lake.schemas import Column, Schema
+from pipeline_config.errors import Refusal
+from pipeline_config.messages.sentences import say
+from pipeline_config.model import beta_of
 
 Columns = dict[str, Any]
 POSTS = ("from_km", "to_km")
@@ -48,17 +50,13 @@ def _plain(fields: Fields, column: Column) -> Any:
     if column.type == "number":
         return fields.number(name, column.least, column.most)
     if column.type == "moment":
-        cells, moments = fields.moments(name, dated=True)
-        day, seconds, east = moments[cells.codes].T
-        local = day * DAY_S + np.nan_to_num(seconds)
-        shift = Zone(fields.settings.timezone, day).east_at(local - east) - east
-        return as_dates((local + np.nan_to_num(shift)) / DAY_S)
+        return as_dates(fields.local_s(name) / DAY_S)
     return fields.cells(name).text()
 
 
 def validity(fields: Fields) -> Columns:
     first, last = fields.days("valid_from"), fields.days("valid_to", open_ended=True)
-    complaint = f"is before {fields.title('valid_from')}: mend one of them"
+    complaint = say("is before {title}: mend one of them", title=fields.title("valid_from"))
     fields.reject(last < first, "valid_to", "wrong_date", complaint)
     return {"valid_from": as_dates(first), "valid_to": as_dates(last)}
 
@@ -96,8 +94,21 @@ def _sections(fields: Fields) -> Columns:
     fields.require("from_station", start)
     fields.require("to_station", end)
     loops = (start.text() == end.text()).to_numpy()
-    fields.faults.add(loops, "bad_place", "the section ends where it starts: mend one station")
-    return {"from_station": start.text(), "to_station": end.text()}
+    fields.faults.add(loops, "bad_place", say("the section ends where it starts: mend one station"))
+    beta, count = fields.known("beta"), len(fields.settings.classes)
+    cause = say(
+        "is not one number from 0 to 1, or {count} rows of {count} with / between", count=count
+    )
+    unread = [bool(text) and not _is_beta(text, count) for text in beta.values]
+    fields.reject(beta.spread(np.array(unread, bool)), "beta", "bad_number", cause)
+    return {"from_station": start.text(), "to_station": end.text(), "beta": beta.text()}
+
+
+def _is_beta(text: str, class_count: int) -> bool:
+    try:
+        return bool(beta_of(text, class_count))
+    except Refusal:
+        return False
 
 
 def _trains(fields: Fields) -> Columns:
@@ -105,13 +116,14 @@ def _trains(fields: Fields) -> Columns:
     classes = class_of_category(categories, fields.settings)
     unknown = categories.filled() & ~classes.filled()
     if fields.settings.reading.fallback_class == "quarantine":
-        advice = "names no class: add it under [[classes]] in the settings"
-        fields.reject(unknown, "category", "unknown_class", advice)
+        fields.reject(unknown, "category", "unknown_class", NO_CLASS)
     elif unknown.any():
         fields.notes.append(
-            "These train categories name no class and were left out: "
-            f"{listed(sorted(set(categories.text()[unknown])))}. "
-            "List them in categories under [[classes]] in the settings."
+            say(
+                "These train categories name no class and were left out: {names}. "
+                "List them in categories under [[classes]] in the settings.",
+                names=listed(sorted(set(categories.text()[unknown]))),
+            )
         )
     return {"train_class": classes.text()}
 
@@ -127,7 +139,7 @@ def _restrictions(fields: Fields) -> Columns:
     fields.faults.add(
         ~placed | (has_posts[0] != has_posts[1]) | (fields.known("place").filled() & ~has_posts[0]),
         "bad_place",
-        "the place is incomplete: give both kilometres, both stations, or all four",
+        say("the place is incomplete: give both kilometres, both stations, or all four"),
     )
     columns = {
         "from_station": start,
@@ -146,7 +158,9 @@ def _directions(fields: Fields) -> pd.Series:
     said = fields.choice("direction", ("both", "forward", "backward", "odd", "even"))
     odd = fields.settings.reading.odd_direction
     if said.isin(["odd", "even"]).any():
-        fields.notes.append(f"The odd direction was taken as {odd}, by reading.odd_direction.")
+        fields.notes.append(
+            say("The odd direction was taken as {way}, by reading.odd_direction.", way=odd)
+        )
     even = "backward" if odd == "forward" else "forward"
     return said.replace({"odd": odd, "even": even}).fillna("both")
 

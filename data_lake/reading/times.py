@@ -27,6 +27,12 @@ CLOCK = re.compile(
     r"(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<east>[01]\d):?(?P<east_minutes>[0-5]\d)?)?"
 )
 DATE_AND_CLOCK = re.compile(r"(.{6,30}?)(?:,? +|t)(\d{1,2}:\d\d.*)")
+DOTTED_AFTER_DATE = re.compile(r"(?<=\d[ t])(\d\d?)\.([0-5]\d)(?:\.([0-5]\d))?$")
+# Seconds or milliseconds since 1970, from 2001 on; Parquet's floats come with an exponent.
+UNIX_TIME = r"[1-4]\d{9}(?:\d{3})?(?:\.\d+)?|[1-4](?:\.\d+)?e\+(?:0?9|12)"
+ISO_TIME = (
+    r"(?:19[7-9]|2\d\d)\d-\d\d-\d\d[ T]\d\d:\d\d(?::[0-5]\d(?:\.0+)?)?(?:Z|[-+][01]\d:[0-5]\d)?"
+)
 EXCEL_SERIAL = re.compile(r"[2-7]\d{4}(?:[.,]\d+)?")
 DAY_FRACTION = r"^\d[.,]\d{4,}$"
 # The day that Excel, Access and strptime give to a time with no date. Midnight on it is "no time".
@@ -60,16 +66,24 @@ def parse_moments(values: pd.Series, month_first: bool, fractions: bool = False)
     moments = np.full((len(values), 3), nan)
     rest = (values != "").to_numpy(copy=True)
     # Nearly all big logs are written this one way, and pandas reads it a hundred times faster.
-    plain = values.str.fullmatch(
-        r"(19[7-9]|2\d\d)\d-\d\d-\d\d[ T]\d\d:\d\d(:[0-5]\d)?Z?"
-    ).to_numpy()
+    plain = values.str.fullmatch(ISO_TIME).to_numpy()
     if plain.any():
         text = values[plain]
-        stamps = pd.to_datetime(text.str.rstrip("Z"), format="ISO8601", errors="coerce")
+        local = (
+            text.str.replace(r"(?:\.0+)?(?:Z|[-+]\d\d:\d\d)?$", "", regex=True)
+            if _zoned(text)
+            else text
+        )
+        stamps = pd.to_datetime(local, format="ISO8601", errors="coerce")
         seconds = (stamps - pd.Timestamp(0).as_unit("s")).dt.total_seconds().to_numpy()
-        east = np.where(text.str.endswith("Z") & ~np.isnan(seconds), 0, nan)
+        east = np.where(np.isnan(seconds), nan, _east(text) if _zoned(text) else nan)
         moments[plain] = np.column_stack([seconds // DAY_S, seconds % DAY_S, east])
         rest &= np.isnan(moments[:, 0])
+    if rest.any() and (unix := values.str.fullmatch(UNIX_TIME).to_numpy()).any():
+        number = values[unix].astype(float).to_numpy()
+        seconds = np.round(np.where(number > 1e11, number / 1000, number))
+        moments[unix] = np.column_stack([seconds // DAY_S, seconds % DAY_S, 0 * seconds])
+        rest &= ~unix
     if rest.any():
         others = values[rest]
         fractions = fractions or bool(others.str.contains(DAY_FRACTION).any())
@@ -80,9 +94,23 @@ def parse_moments(values: pd.Series, month_first: bool, fractions: bool = False)
     return moments
 
 
+def _zoned(stamps: pd.Series) -> bool:
+    return bool(
+        (stamps.str.len() > len("2026-01-31 14:05:30")).any() or stamps.str.endswith("Z").any()
+    )
+
+
+def _east(stamps: pd.Series) -> np.ndarray:
+    """The offset at the end of each ISO time, or NaN."""
+    codes, ends = pd.factorize(stamps.str.replace(r"^.{16}[:.0-9]*", "", regex=True))
+    return np.array([_clock(f"0:00{end.lower()}")[1] for end in ends])[codes]
+
+
 def _moment(text: str, month_first: bool, fractions: bool, dotted: bool) -> Moment:
     """0.25 is 06:00 in a column of Excel's fractions of a day, and 00:25 in one typed 10.30."""
     text = NO_DAY.sub("", " ".join(text.lower().split()))
+    if len(text) > len("31.01.26"):
+        text = DOTTED_AFTER_DATE.sub(lambda time: ":".join(filter(None, time.groups())), text)
     if both := DATE_AND_CLOCK.fullmatch(text):
         day, (seconds, east) = parse_day(both[1], month_first), _clock(both[2])
         return (day, seconds, east) if day == day and seconds == seconds else UNREADABLE

@@ -16,6 +16,7 @@ from data_lake.reading.tables import validity
 from data_lake.reading.times import DAY_S, as_dates, parse_day
 from data_lake.reading.values import parse_days
 from data_lake.reading.zones import Zone
+from pipeline_config.messages.sentences import say
 
 
 def convert_timetable(fields: Fields) -> pd.DataFrame:
@@ -40,10 +41,14 @@ def convert_timetable(fields: Fields) -> pd.DataFrame:
     rows = np.flatnonzero(fields.faults.sound)
     again = calls.same_call_twice(run, station, rows)
     keys = pd.DataFrame({"run": run, "station": station.ids(), "time": first_of(seconds)})
-    facts = pd.DataFrame({"the departure": seconds[:, 1], "stops": stops, "the minimum": minimum})
+    facts = pd.DataFrame(
+        {"planned_departure": seconds[:, 1], "stops": stops, "minimum_min": minimum}
+    )
     rows = without_repeats(fields, rows, keys.iloc[again], facts)
     lone = rows[np.bincount(run[rows])[run[rows]] == 1]
-    fields.faults.add(lone, "broken_train", "the train has no other sound row: a path needs two")
+    fields.faults.add(
+        lone, "broken_train", say("the train has no other sound row: a path needs two")
+    )
     rows, in_order = calls.group_rows(run, rows[~np.isin(rows, lone)], sequence)
 
     runs, plain = RunRows(run[rows]), planned.plain()[rows]
@@ -81,7 +86,7 @@ def _calendar(fields: Fields, train: Cells) -> pd.DataFrame:
     has_masks = bool(written.values.str.fullmatch("[01]{2,7}").any())
     # Among masks, 1 is 0000001 with the zeros dropped by a spreadsheet, and not Monday.
     masks = written.map(lambda text: parse_days("01" if has_masks and text == "1" else text))
-    complaint = "is not days of the week: write 1111100, 12345 or Mon-Fri"
+    complaint = say("is not days of the week: write 1111100, 12345 or Mon-Fri")
     fields.reject(written.filled() & ~masks.filled(), "days", "bad_choice", complaint)
     calendar = pd.DataFrame(
         {
@@ -105,7 +110,7 @@ def _date_lists(fields: Fields, name: str) -> pd.Series:
 
     written = fields.known(name)
     lists = written.map(iso_dates)
-    complaint = "is not a list of dates: write 2026-01-01 2026-01-07"
+    complaint = say("is not a list of dates: write 2026-01-01 2026-01-07")
     fields.reject(written.filled() & ~lists.filled(), name, "bad_date", complaint)
     return lists.text()
 
@@ -119,7 +124,9 @@ def _path_names(fields: Fields, train: Cells, calendar: pd.DataFrame) -> pd.Seri
     further = variant > 1
     if further.any():
         fields.notes.append(
-            "Trains listed under several calendars became a path for each: "
-            f"{listed(list(names[further].unique()))}."
+            say(
+                "Trains listed under several calendars became a path for each: {names}.",
+                names=listed(list(names[further].unique())),
+            )
         )
     return names.mask(further, names + " (" + variant.fillna(1).astype(int).astype("str") + ")")

@@ -12,6 +12,7 @@ NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "ні", "хибність", "�
 FLAG_WORDS = {
     "stops": ({"stop", "зупинка"}, {"pass", "passing", "прохід", "без зупинки"}),
     "cancelled": ({"cancelled", "canceled", "скасовано", "скасований", "відмінено"}, set()),
+    "passed": ({"passed", "пройдено"}, set()),
 }
 SPREADSHEET_ERROR = r"#(?:N/A|Н/Д|[A-ZА-ЯІ/0]{3,8}[!?])"
 UNTIL_CANCELLED = re.compile(
@@ -24,6 +25,7 @@ UNITS = {
     "t": "t|т",
     "kmh": "km/h|kmh|kph|км/год|км/г",
     "min": "min|mins|minutes|хв",
+    "s": "s|secs?|seconds|с|сек",
     "permille": "‰",
     "pct": "%",
 }
@@ -41,6 +43,10 @@ CHOICE_WORDS = {
     "even": "парний, парна",
     "rrmp": "block train, ррмп, маршрутний поїзд",
     "private-locomotive": "приватний локомотив, власний локомотив, приватна тяга",
+    "carrier": "carrier's, перевізника, перевізник",
+    "own": "private, customer, customer's, власні, приватні",
+    "arrival": "arr, a, прибуття, приб",
+    "departure": "dep, d, відправлення, відпр",
     "annual": "річний",
     "monthly": "місячний",
     "unscheduled": "позаплановий",

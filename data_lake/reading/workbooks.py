@@ -53,7 +53,9 @@ def sheets(data: bytes, allowance: Allowance) -> Iterator[tuple[str, list[list[s
         # The reader is written in Rust, and its panics are no subclass of Exception.
         if not isinstance(error, DAMAGE) and type(error).__name__ != "PanicException":
             raise
-        raise Refusal(f"the workbook is damaged ({error}). Open it and save it again.") from None
+        raise Refusal(
+            "the workbook is damaged ({error}). Open it and save it again.", error=str(error)
+        ) from None
 
 
 def read_sheet(part: str, rows: list[list[str]], vocabulary: Vocabulary) -> Grid:

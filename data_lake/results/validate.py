@@ -8,11 +8,12 @@ QUALITY = Table(
     "A row for each input file",
     kind=text("The input table"),
     source_file=text("Its name in the inbox"),
-    rows_read=whole("The sum of the counts that follow"),
+    rows_read=whole("Accepted, duplicates, quarantined and left out together"),
     accepted=whole("Rows in the lake"),
     duplicates=whole("Rows that repeat another"),
     quarantined=whole("Rows set aside to be mended"),
     status=text("accepted, refused or unreadable"),
+    left_out=whole("Rows that are no call of a train, such as those of buses", formerly=0),
 )
 FAULTS = Table(
     "faults",

@@ -3,9 +3,11 @@
 import argparse
 import io
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from flows.cli.arguments import words_of
+from pipeline_config.errors import Refusal
 
 if TYPE_CHECKING:
     from data_lake.reading import Reading
@@ -52,41 +54,46 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def check(arguments: argparse.Namespace) -> int:
+    from data_lake.checking import is_sound, refusal_lines, report_lines
     from data_lake.reading import read_file
-    from pipeline_config.errors import Refusal
 
     path, sheet = arguments.file, arguments.quarantine
     inbox = next((f for f in path.resolve().parents if f.parent.name == "inbox"), None)
     kind = arguments.kind or (inbox.name if inbox and inbox.name in KINDS else "delays")
+    if not arguments.settings and not arguments.workspace:
+        nearby = [f / "railreserve.toml" for f in (inbox and inbox.parents[1], Path()) if f]
+        arguments.settings = next(filter(Path.is_file, nearby), None)
+        if arguments.settings:
+            print(words_of(arguments)("check.settings", path=arguments.settings), file=sys.stderr)
+    words = words_of(arguments)
     if sheet and not sheet.parent.is_dir():
-        raise Refusal(f"there is no folder {sheet.parent} for the faulty rows.")
+        raise Refusal("there is no folder {folder} for the faulty rows.", folder=sheet.parent)
     if sheet and sheet.exists():
-        raise Refusal(f"{sheet} is there already and may hold mended rows. Name a new file.")
-    settings = _settings(arguments, inbox)
-    reading = read_file(path, kind, settings)
+        raise Refusal(
+            "{path} is there already and may hold mended rows. Name a new file.", path=sheet
+        )
+    settings = _settings(arguments)
+    try:
+        reading = read_file(path, kind, settings)
+    except Refusal as refusal:
+        print("railreserve:", "\n".join(refusal_lines(refusal, path, kind, words)), file=sys.stderr)
+        return FAULTY
     report = sys.stderr if arguments.csv else sys.stdout
     if isinstance(report, io.TextIOWrapper):  # a console may lack the letters of a name
         report.reconfigure(errors="backslashreplace")
-    print(*_report(path, reading, max(arguments.examples, 0)), sep="\n", file=report)
+    print(*report_lines(path, reading, words, max(arguments.examples, 0)), sep="\n", file=report)
     if sheet and len(reading.quarantined):
-        _save_sheet(sheet, path, reading, settings)
-        print(f"The faulty rows are in {sheet}.", file=report)
+        _save_sheet(sheet, path, reading, settings, words.language)
+        print(words("check.saved", path=sheet), file=report)
     if arguments.csv:
         _print_rows(reading)
-    return FAULTY if len(reading.quarantined) or reading.accepted.empty else 0
+    return 0 if is_sound(reading) else FAULTY
 
 
-def _settings(arguments: argparse.Namespace, inbox: Path | None) -> "Settings":
+def _settings(arguments: argparse.Namespace) -> "Settings":
     from pipeline_config.loading import checked_settings, load_settings
 
     path = arguments.settings or (arguments.workspace and arguments.workspace / "railreserve.toml")
-    if not path:
-        nearby = [
-            folder / "railreserve.toml" for folder in (inbox and inbox.parents[1], Path()) if folder
-        ]
-        path = next(filter(Path.is_file, nearby), None)
-        if path:
-            print(f"Using the settings in {path}.", file=sys.stderr)
     values = load_settings(path).model_dump(exclude_unset=True) if path else {}
     if arguments.timezone:
         values["timezone"] = arguments.timezone
@@ -96,45 +103,28 @@ def _settings(arguments: argparse.Namespace, inbox: Path | None) -> "Settings":
     return checked_settings(values, "the command line")
 
 
-def _report(path: Path, reading: "Reading", examples: int) -> Iterator[str]:
-    from data_lake.faults import fault_lines
-
-    rows = reading.accepted
-    yield (
-        f"{path.name} ({reading.kind}): {reading.rows_read:,} rows read = {len(rows):,} accepted "
-        f"+ {reading.duplicates:,} duplicates + {len(reading.quarantined):,} quarantined"
-    )
-    if rows.empty:
-        yield "There are no usable rows."
-    elif "sequence" in rows:
-        starts = rows[rows["sequence"] == 0]
-        classes = ", ".join(f"{n:,} {c}" for c, n in starts["train_class"].value_counts().items())
-        what = "Runs" if "service_date" in rows else "Trains"
-        yield f"{what}: {classes}. Stations: {rows['station'].nunique():,}."
-        if "service_date" in rows:
-            days = starts["service_date"]
-            yield f"Days: {days.nunique():,}, from {days.min():%Y-%m-%d} to {days.max():%Y-%m-%d}."
-    yield from (f"Note: {note}" for note in reading.notes)
-    yield from fault_lines(reading.quarantined, examples)
-
-
-def _save_sheet(sheet: Path, path: Path, reading: "Reading", settings: "Settings") -> None:
+def _save_sheet(
+    sheet: Path, path: Path, reading: "Reading", settings: "Settings", language: str
+) -> None:
     import pandas as pd
 
     from data_lake.mending import rest_of_the_trains
-    from data_lake.sheets import csv_text
+    from data_lake.sheets import csv_text, worded
 
     rows = reading.quarantined
     if reading.kind == "timetable":
         rest = rest_of_the_trains(path, reading, settings).assign(source_file=path.name)
         rows = pd.concat([rows, rest]).sort_values("source_row", kind="stable", ignore_index=True)
-    sheet.write_text(csv_text(rows), encoding="utf-8-sig")
+    sheet.write_text(csv_text(worded(rows, language)), encoding="utf-8-sig")
 
 
 def _print_rows(reading: "Reading") -> None:
     from data_lake.sheets import csv_text
 
     rows = reading.accepted.drop(columns=["source_file", "source_row"])
+    # Only a train that keeps no timetable has these, so most logs are printed without them.
+    actual = rows.filter(regex="^actual_")
+    rows = rows if actual.notna().any(axis=None) else rows.drop(columns=actual.columns)
     rounded = {name: rows[name].round(8) for name in rows.select_dtypes("float")}
     flags = {name: rows[name].astype(int) for name in rows.select_dtypes("bool")}
     if isinstance(sys.stdout, io.TextIOWrapper):

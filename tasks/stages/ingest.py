@@ -3,6 +3,7 @@
 from data_lake.expectations import start_import
 from data_lake.intake import IngestSummary, take_in
 from data_lake.workspace import Workspace, log
+from pipeline_config.messages.sentences import translated
 from tasks.runtime.stage import stage
 
 __all__ = ["IngestSummary", "ingest"]
@@ -15,5 +16,5 @@ def ingest(workspace_dir: str) -> IngestSummary:
     with workspace.lock():
         summary = take_in(workspace, before_reading=start_import)
     for warning in summary.warnings():
-        log.warning("%s", warning)
+        log.warning("%s", translated(warning, workspace.settings().language))
     return summary

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from data_lake.catalogue import Catalogue
+from data_lake.faults import row_fault
 from data_lake.quality import (
     COUNTS,
     faults_table,
@@ -18,40 +19,42 @@ from data_lake.store import Store
 from data_lake.validation import validated
 from data_lake.workspace import Workspace, log
 from pipeline_config.messages import Words
+from pipeline_config.messages.sentences import say, translated
 from tasks.runtime.stage import stage
 
 
 @dataclass(frozen=True)
 class QualitySummary:
-    """The whole lake after validation. rows_read = accepted + duplicates + quarantined."""
+    """The validated lake. rows_read = accepted + duplicates + left_out + quarantined."""
 
     rows_read: int
     accepted: int
     duplicates: int
     quarantined: int
     files: list[dict[str, Any]]
-    """A record a file: kind, source_file, the four counts, and status."""
+    """A record a file: kind, source_file, the five counts, and status."""
     faults: list[dict[str, Any]]
     """A few examples a code: kind, code, count, source_file, source_row, reason."""
     sheets: list[str]
     """The files in the quarantine folder."""
+    left_out: int = 0
 
 
 @stage("validate")
 def validate(workspace_dir: str) -> QualitySummary:
     """Refuses while any file has too many bad rows. The other files are taken all the same."""
     workspace = Workspace.open(workspace_dir)
-    store = workspace.store
+    store, settings = workspace.store, workspace.settings()
     with workspace.lock():
         before = store.catalogue()
-        catalogue = validated(store, store.proposal(), workspace.settings())
+        catalogue = validated(store, store.proposal(), settings)
         store.commit(catalogue)
-        sheets = write_sheets(store, catalogue)
+        sheets = write_sheets(store, catalogue, settings.language)
         store.sweep()
         refuse_bad_files(catalogue)
         files, faults = quality_table(store, catalogue), faults_table(store, catalogue)
-        for warning in _warnings(store, before, catalogue):
-            log.warning("%s", warning)
+        for warning in _warnings(store, before, catalogue, Words(settings.language)):
+            log.warning("%s", translated(warning, settings.language))
     return QualitySummary(
         **{name: int(files[name].sum()) for name in COUNTS},
         files=files.to_dict("records"),
@@ -60,14 +63,21 @@ def validate(workspace_dir: str) -> QualitySummary:
     )
 
 
-def _warnings(store: Store, before: Catalogue, after: Catalogue) -> Iterator[str]:
+def _warnings(store: Store, before: Catalogue, after: Catalogue, words: Words) -> Iterator[str]:
     """What this validation found. Earlier findings stay in the summary and the report."""
     for source in after.accepted():
         if source not in before.sources and (facts := store.facts(source)).quarantined:
-            sheet = "" if facts.mends else f" Mend them in {sheet_path(store, source)}"
-            yield f"{source.place}: {facts.quarantined:,} bad of {facts.rows_read:,} rows.{sheet}"
+            counts = {"file": source.place, "bad": facts.quarantined, "rows": facts.rows_read}
+            if facts.mends:
+                yield say("{file}: {bad:,} bad of {rows:,} rows.", **counts)
+            else:
+                yield say(
+                    "{file}: {bad:,} bad of {rows:,} rows. Mend them in {sheet}",
+                    **counts,
+                    sheet=sheet_path(store, source),
+                )
     for fault in after.mismatches:
         if fault not in before.mismatches:
-            yield f"{fault.kind}/{fault.source_file}, row {fault.source_row}: {fault.reason}"
+            yield row_fault(f"{fault.kind}/{fault.source_file}", fault.source_row, fault.reason)
     if after.sources != before.sources:
-        yield from (Words("en").note(note) for note in replacement_notes(store, after))
+        yield from (words.note(note) for note in replacement_notes(store, after))
