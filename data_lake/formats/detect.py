@@ -193,4 +193,7 @@ def check_kind(name: str, kinds: tuple[str, ...], kind: str) -> None:
 
 def check_size(size_bytes: int, max_bytes: int) -> None:
     if size_bytes > max_bytes:
-        raise TooLarge("it unpacks to more than {most:g} MB", most=max_bytes / 2**20)
+        raise TooLarge(
+            "it unpacks to more than {most:g} MB, the limit in reading.max_unpacked_mb",
+            most=max_bytes / 2**20,
+        )

@@ -167,9 +167,9 @@ class Vocabulary:
         names = ", ".join(_with_nearest(column, header.names, self.known) for column in missing)
         cause = say("it is no {kind} table", kind=self.kind)
         if len(missing) == 1:
-            cause = say("a {kind} table needs the column {names}", kind=self.kind, names=names)
+            cause = say("a {kind} table needs the column {lacking}", kind=self.kind, lacking=names)
         elif missing:
-            cause = say("a {kind} table needs the columns {names}", kind=self.kind, names=names)
+            cause = say("a {kind} table needs the columns {lacking}", kind=self.kind, lacking=names)
         advice = say(
             "Rename the headers, or map them under [[reading.layouts]] in the settings: "
             "railreserve check prints a draft."
@@ -292,4 +292,4 @@ def _check_layout(layout: Layout) -> None:
 def _with_nearest(column: str, headers: Sequence[str], known: set[str]) -> str:
     strange = {header_key(name): name for name in headers if header_key(name) not in known}
     near = difflib.get_close_matches(header_key(column), strange, 1, cutoff=0.75)
-    return column + (f" ({strange[near[0]]!r}?)" if near else "")
+    return column + (f" (is it {strange[near[0]]!r}?)" if near else "")

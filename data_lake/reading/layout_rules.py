@@ -34,7 +34,7 @@ def shipped_layouts() -> tuple[Layout, ...]:
 def dropped_rows(layout: Layout, column: Column, size: int) -> Cells:
     """For each row that the layout leaves out, the cell that it went by."""
     why = Cells.same("", size)
-    rules = [(test, passes([test], column)) for test in alternatives(layout.drop)]
+    rules = [(test, passes(test, column)) for test in alternatives(layout.drop)]
     if layout.keep:
         rules.append((alternatives(layout.keep)[0], ~passes(layout.keep, column)))
     for test, gone in rules:
@@ -49,8 +49,8 @@ def apply_layout(
 ) -> None:
     """Changes `table`, which has the columns that were only renamed. Notes count `kept` rows."""
     empty = Cells.same("", len(kept))
-    for name, headers in layout.joined.items():
-        table[name] = reduce(_joined, map(column, headers))
+    for name in layout.joined:
+        table[name] = reduce(_joined, map(column, layout.sources(name)))
     for name in layout.filled:
         filled = np.logical_or.reduce([column(h).filled() for h in layout.sources(name)])
         table[name] = Cells.of(["0", "1"]).take(filled.astype(np.int8))

@@ -40,7 +40,7 @@ class Log:
     def first_s(self, rows: np.ndarray) -> np.ndarray:
         """The planned arrival, or else departure, from the midnight that starts the row's day."""
         arrival, departure = self.planned.codes.take(rows, axis=0).T
-        code = np.where(arrival, arrival, departure).astype(np.intp)
+        code = np.where(arrival > 0, arrival, departure).astype(np.intp)
         day, seconds, _ = self.planned.moments
         return np.nan_to_num(day.take(code) - self.day[rows]) * DAY_S + seconds.take(code)
 

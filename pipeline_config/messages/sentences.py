@@ -14,6 +14,8 @@ from pipeline_config.messages.words import vocabulary
 
 SENTENCES = ("cause", "advice")
 """Placeholders that hold another sentence. All others hold the user's text, which is kept."""
+MAYBE_SENTENCE = "lacking"
+"""A list of columns, which may ask whether another header is meant."""
 JOINTS = ("; ", " Also, ")
 
 
@@ -58,6 +60,8 @@ def _single(text: str, language: str) -> str | None:
             values |= {name: values[name].replace(",", "\u202f") for name in template.counts}
             inner = {n: _joined(values[n], language) for n in SENTENCES if n in values}
             if all(inner.values()):
+                if MAYBE_SENTENCE in values:
+                    inner[MAYBE_SENTENCE] = _single(values[MAYBE_SENTENCE], language)
                 parts = Formatter().parse(template.translation)
                 return "".join(
                     fixed + (inner.get(name or "") or values.get(name or "", ""))

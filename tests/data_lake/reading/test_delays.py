@@ -122,7 +122,7 @@ def test_offsets_settle_the_repeated_hour(run):
 
 def test_one_time_a_stop_is_both_arrival_and_departure(read):
     row = read(ONE_TIME + "2026-01-31,1,,A,10:00,10:04\n").accepted.iloc[0]
-    assert row.filter(like="_min").tolist() == [600, 600, 4, 4]
+    assert row.filter(regex="planned|delay").tolist() == [600, 600, 4, 4]
 
 
 def test_a_delay_in_place_of_the_actual_time(read):
@@ -161,7 +161,7 @@ def test_rows_that_contradict_each_other_are_not_duplicates(read):
     assert "row 3" in reading.quarantined["reason"][0]
 
 
-def test_the_same_train_twice_on_a_date_is_noted(read):
+def test_the_same_train_twice_on_a_date_is_two_runs(read):
     reading = read("""
         service_date,train,sequence,station,planned_arrival,planned_departure,delay_min
         2026-01-31,1,1,A,,08:00,0
@@ -170,7 +170,7 @@ def test_the_same_train_twice_on_a_date_is_noted(read):
         2026-01-31,1,2,B,19:00,,0
     """)
     assert reading.accepted["station"].tolist() == ["A", "B", "A", "B"]
-    assert "starts again" in reading.notes[-1]
+    assert reading.accepted["train"].tolist() == ["1 (08:00)"] * 2 + ["1 (18:00)"] * 2
 
 
 def test_runs_are_timed_the_same_in_blocks(read, monkeypatch):
@@ -207,7 +207,7 @@ def test_codes_stay_text_and_give_the_class(read, train, category, expected):
     assert not any("no class" in note for note in reading.notes)
 
 
-@pytest.mark.parametrize(("cells", "named"), [("2001,tram", "tram"), ("1A23,", "1A23")])
+@pytest.mark.parametrize(("cells", "named"), [("2001,heritage", "heritage"), ("1A23,", "1A23")])
 def test_an_unknown_class_is_never_silent(read, cells, named):
     text = ONE_TIME + f"2026-01-31,{cells},A,10:00,\n"
     for fallback, expected in (("first", "passenger"), ("suburban", "suburban")):

@@ -58,6 +58,8 @@ def test_a_table_reads_back(read, kind, seed):
     table = pd.DataFrame({c.name: random_column(c, rng) for c in SCHEMAS[kind].own_columns})
     if kind == "trains":
         table["train_class"] = rng.choice(["passenger", "freight"], len(table))
+    if kind == "sections":
+        table["beta"] = "0.1 0 0 / 0 0.25 0 / 0 0 0.5"
     if kind == "restrictions":
         table["to_km"] = (table["from_km"] + 1.5).round(2)
     for column in SCHEMAS[kind].own_columns:
