@@ -10,6 +10,7 @@ from flows.dates import period_of, today
 from flows.results import no_orders_result, orders_result
 from flows.stages import ORDER_STAGES
 from flows.summary import summary_text
+from tasks.orders.requests import is_ordered
 from tasks.runtime.artifacts import show_orders, show_published
 from tasks.runtime.run import open_run
 from tasks.stages.orders import publish_orders
@@ -46,5 +47,4 @@ def answer_orders(product: str, workspace_dir: str, as_of: date | None) -> Resul
 
 def _never_ordered(workspace: Workspace, product: str) -> bool:
     """After a first version, an empty table of orders withdraws them, which is news."""
-    ordered = product in set(workspace.table("path_requests")["product"])
-    return not ordered and not list_versions(workspace, (product,))
+    return not is_ordered(workspace, product) and not list_versions(workspace, (product,))

@@ -17,6 +17,17 @@ class Orders(Group):
     """Block trains are ordered until the end of this day of the month before they run."""
     rrmp_change_days: int = Field(5, ge=0, le=366)
     """Their orders may change until this many days before departure."""
+    cancel_carrier_wagons_days: int = Field(15, ge=0, le=366)
+    """They may be cancelled until this many days before departure, with the carrier's wagons."""
+    cancel_own_wagons_days: int = Field(5, ge=0, le=366)
+    """The same, with the customer's own wagons."""
+    horizon_days: int = Field(731, ge=1, le=3660)
+    """No path is given further ahead. Two years, our assumption, reach the end of the next
+    timetable year."""
+    max_length_m: float = Field(2000, ge=1)
+    """The longest train at a station with no useful_length_m (our assumption)."""
+    max_mass_t: float = Field(10_000, ge=1)
+    """The heaviest train on a section with no max_mass_t (our assumption)."""
     annual_days: int = Field(1, ge=0, le=366)
     """A private locomotive's annual order is due this many days before its timetable year."""
     monthly_days: int = Field(12, ge=0, le=366)

@@ -40,6 +40,11 @@ ORDERS = Table(
     basis=text("Whose runs those are"),
     joined=text("Existing paths taken"),
     explanation=text("The reason as a sentence"),
+    nearest=text("For a refused order, the nearest that would be accepted"),
+    wagons=text("Whose they are: carrier or own"),
+    cancel_by=text("The last moment to cancel an accepted order"),
+    gu12=text("The monthly order that confirms a private locomotive's path"),
+    document=text("The customer's PDF, within the version's folder"),
 )
 PATHS = Table(
     "paths",

@@ -21,6 +21,8 @@ class Deadlines:
     unscheduled_days: int = 5
     ad_hoc_by: time = time(15)
     timetable_change: ChangeDay = LAST_SUNDAY_OF_MAY
+    cancel_carrier_wagons_days: int = 15
+    cancel_own_wagons_days: int = 5
 
 
 def closing_time(kind: str, departure: date, deadlines: Deadlines = Deadlines()) -> datetime:
@@ -43,6 +45,20 @@ def change_closing_time(kind: str, departure: date, deadlines: Deadlines) -> dat
     if kind == RRMP:
         return datetime.combine(departure - deadlines.rrmp_change_days * DAY, END_OF_DAY)
     return closing_time(kind, departure, deadlines)
+
+
+def cancel_closing_time(
+    product: str, wagons: str | None, departure: datetime, deadlines: Deadlines
+) -> datetime:
+    """The last moment to cancel. Wagons are the carrier's unless they are said to be `own`.
+
+    No term is published for a private locomotive, so we assume that it may until it leaves.
+    """
+    if product != RRMP:
+        return departure
+    own = wagons == "own"
+    days = deadlines.cancel_own_wagons_days if own else deadlines.cancel_carrier_wagons_days
+    return datetime.combine(departure.date() - days * DAY, END_OF_DAY)
 
 
 def horizon_met(ordered_at: datetime, departure: date, deadlines: Deadlines) -> str:

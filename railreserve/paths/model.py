@@ -30,6 +30,18 @@ class Order:
     max_speed_kmh: float | None = None
     tariff: float | None = None
     reliability_pct: float | None = None
+    wagons: str | None = None
+    """Whose they are: carrier or own."""
+    cancelled_at: datetime | None = None
+    gu12: str | None = None
+    """The monthly order, on form GU-12, that confirms a private locomotive's path."""
+    unreadable: str = ""
+    """Why its row cannot be read. The rest is then as it was written, and `departure` unknown."""
+
+    @property
+    def key(self) -> tuple[str, str]:
+        """Each product numbers its orders by itself."""
+        return self.product, self.order
 
 
 @dataclass(frozen=True)
@@ -67,6 +79,9 @@ class PathRules:
     added_hour_cost: float | None = None
     draws: int = 20_000
     seed: int = 1
+    horizon_days: int = 731
+    max_length_m: float = 2000
+    max_mass_t: float = 10_000
 
 
 @dataclass(frozen=True)
@@ -99,6 +114,15 @@ class Promise:
 
 
 @dataclass(frozen=True)
+class Offer:
+    """An order that would be accepted, with its departure and the arrival to be promised."""
+
+    order: Order
+    departure_min: float
+    arrival_min: float
+
+
+@dataclass(frozen=True)
 class Booking:
     """What came of an order. An accepted one has a `reason` only if something needs attention."""
 
@@ -109,7 +133,14 @@ class Booking:
     status: Literal["accepted", "refused", "withdrawn"]
     reason: str = ""
     detail: str = ""
-    """The deadline, station or train that the reason is about."""
+    """The deadline, station, section, train or order that the reason is about."""
     stock: Stock | None = None
     path: tuple[PathCall, ...] = ()
     promise: Promise | None = None
+    limit: float | None = None
+    """The metres, tonnes or hours that the reason is about."""
+    nearest: Offer | None = None
+
+
+def deadline_text(closes: datetime) -> str:
+    return f"{closes:%Y-%m-%d %H:%M}"

@@ -8,11 +8,14 @@ from pathlib import Path
 import pandas as pd
 from xlsxwriter import Workbook
 
+from data_lake import results
 from data_lake.versions import Version
 from pipeline_config.messages import Words
-from tasks.orders.published import BOOKINGS_FILE
+from tasks.orders.answer_pdf import answer_pdf
+from tasks.orders.published import BOOKINGS, BOOKINGS_FILE
+from tasks.orders.setting import rules_of
 from tasks.orders.tables import ORDER_TIMES
-from tasks.orders.words import word
+from tasks.orders.words import order_words, word
 from tasks.publish.csv_files import write_csv
 from tasks.publish.memo import Memo
 from tasks.publish.sheet_rows import write_filled
@@ -20,19 +23,24 @@ from tasks.publish.workbook import EXCEL_EPOCH, SheetColumn, table_sheet
 from tasks.runtime.run import Run
 
 CSV_FILES = {"orders": "orders.csv", "paths": "paths.csv", "order_reserves": "annex.csv"}
-TIMES = (*ORDER_TIMES, "planned_arrival", "planned_departure")
-CODED = ("status", "horizon", "stops", "basis")
+TIMES = (*ORDER_TIMES, "planned_arrival", "planned_departure", "cancel_by")
+CODED = ("status", "horizon", "stops", "basis", "wagons")
 STATIONS = ("origin", "destination", "station", "from_station", "to_station")
 WHOLE = ("sequence", "position", "length_m", "mass_t", "recorded_runs")
 LOCAL_TIME = slice(len("2026-01-31 23:59:59"))
 
 
 def render(run: Run, folder: Path, version: Version) -> None:
-    """Writes orders.csv, paths.csv, annex.csv, orders.xlsx and bookings.json into `folder`."""
+    """Writes orders.csv, paths.csv, annex.csv, orders.xlsx, bookings.json and the PDFs."""
     for name, file in CSV_FILES.items():
         write_csv(run.read(name), folder / file)
     _write_workbook(run, version, folder / "orders.xlsx")
     shutil.copyfile(run.folder / "bookings.json", folder / BOOKINGS_FILE)
+    bookings = BOOKINGS.validate_python(run.read_json(results.BOOKINGS))
+    about = rules_of(run), order_words(run), run.settings.signing.railway, version.id, run.as_of
+    for booking, name in zip(bookings, run.read(results.ORDERS)["document"], strict=True):
+        if pd.notna(name):
+            (folder / name).write_bytes(answer_pdf(booking, *about))
 
 
 def _write_workbook(run: Run, version: Version, path: Path) -> None:
@@ -55,8 +63,7 @@ def _write_workbook(run: Run, version: Version, path: Path) -> None:
 
 def _sheets(run: Run, version: Version) -> dict[str, list[SheetColumn]]:
     language, sheets = run.settings.language, {}
-    stations = run.input("stations").set_index("station")
-    names = stations["name_en"].fillna(stations["name"]) if language == "en" else stations["name"]
+    names = order_words(run).names
     for name in CSV_FILES:
         table = run.read(name).drop(columns=["reason", "section"], errors="ignore")
         if name == "orders":
@@ -70,7 +77,7 @@ def _sheets(run: Run, version: Version) -> dict[str, list[SheetColumn]]:
     return sheets | {title: [SheetColumn(title, [version.id, *notes])]}
 
 
-def _column(key: str, values: pd.Series, names: pd.Series, language: str) -> SheetColumn:
+def _column(key: str, values: pd.Series, names: dict[str, str], language: str) -> SheetColumn:
     title = word("column", key, language)
     if key in TIMES:
         local = pd.to_datetime(values.str[LOCAL_TIME]) - pd.Timestamp(EXCEL_EPOCH)

@@ -1,4 +1,4 @@
-"""A run's orders, settings and tables, in the library's terms."""
+"""A run's settings and tables, in the library's terms."""
 
 from dataclasses import fields
 
@@ -8,30 +8,12 @@ from data_lake import results
 from pipeline_config.classes import DEFAULT_CLASSES
 from railreserve.calendar import ChangeDay
 from railreserve.norms import Norm
-from railreserve.paths import Booking, Deadlines, Order, PathRules, Penalty, Railway, Stock
+from railreserve.paths import Deadlines, PathRules, Penalty, Railway, Stock
 from railreserve.paths.railway import offered_paths
+from railreserve.timetable.calls import TIMES
 from tasks.orders.published import plans_in_force
 from tasks.runtime.planning import network_of
 from tasks.runtime.run import Run
-
-
-def standing_orders(run: Run, earlier: list[Booking]) -> dict[str, Order]:
-    """While some orders cannot be read, an accepted one that is missing may be among them."""
-    orders = {}
-    for row in run.input("path_requests")[[f.name for f in fields(Order)]].to_dict("records"):
-        given = {
-            name: value.to_pydatetime() if isinstance(value, pd.Timestamp) else value
-            for name, value in row.items()
-            if pd.notna(value)
-        }
-        via = tuple(filter(None, given.pop("via", "").split("|")))
-        orders[row["order"]] = Order(**given, via=via)
-    files = run.read(results.QUALITY).query("kind == 'path_requests'")
-    unread = files[(files["quarantined"] > 0) | (files["status"] == "unreadable")]
-    if unread.empty:
-        return orders
-    run.note("orders_unread", files=", ".join(unread["source_file"]))
-    return {booking.order.order: booking.order for booking in earlier if booking.path} | orders
 
 
 def rules_of(run: Run) -> PathRules:
@@ -66,6 +48,9 @@ def _names(dataclass: type) -> set[str]:
 def railway_of(run: Run) -> Railway:
     network = network_of(run)
     timetable, terms = run.read(results.TIMETABLE), run.settings.orders
+    # The railway's own times. An annex's are kept clear of on the days when it is in force.
+    for name in TIMES:
+        timetable[name] = timetable[name.replace("planned", "own")].fillna(timetable[name])
     used = {*run.input("delays", ["train"])["train"].unique(), *run.input("trains")["train"]}
     return Railway(
         network,
@@ -79,4 +64,5 @@ def railway_of(run: Run) -> Railway:
             timetable, terms.train_class, terms.offered_paths, used, terms.offered_trains
         ),
         other_plans=plans_in_force(run, network),
+        sections=run.input("sections"),
     )

@@ -1,14 +1,17 @@
 """Bookings as tables. Times are local ISO text with their offset."""
 
+import re
+from datetime import date
+from hashlib import sha256
 from itertools import groupby, pairwise
 from typing import Any
 
 import pandas as pd
 
-from pipeline_config.settings import Settings
-from railreserve.paths import Booking
+from railreserve.paths import Booking, PathRules
 from railreserve.paths.clock import to_local, to_minute
-from tasks.orders.words import explanation
+from railreserve.paths.deadlines import cancel_closing_time
+from tasks.orders.words import OrderWords
 
 LEG_MINUTES = ["scheduled_min", "minimum_min", "restriction_loss_min", "reserve_min", "waiting_min"]
 ORDER_TEXT = ["order", "status", "reason", "train", "origin", "destination", "horizon"]
@@ -36,9 +39,23 @@ def _text(minute: float, zone: str) -> str:
     return to_local(minute, zone).isoformat(" ")
 
 
-def orders_table(bookings: list[Booking], settings: Settings) -> pd.DataFrame:
-    """A row an order. `reserve_min` is that of all its sections and the buffer."""
-    rows, zone = [], settings.timezone
+def document_name(order: str) -> str:
+    """Safe on any file system, and different for any two ids even without case."""
+    if re.fullmatch(r"[0-9A-Z-]{1,60}", order):
+        return f"order-{order}.pdf"
+    readable = re.sub(r"[^0-9A-Za-z-]", "_", order)[:40]
+    return f"order-{readable}.{sha256(order.encode()).hexdigest()[:12]}.pdf"
+
+
+def orders_table(
+    bookings: list[Booking], earlier: list[Booking], as_of: date, rules: PathRules, said: OrderWords
+) -> pd.DataFrame:
+    """A row an order. `reserve_min` is that of all its sections and the buffer.
+
+    An order of a day gone by gets no new document if its answer is as it was.
+    """
+    rows, zone = [], rules.timezone
+    answered = {(old.order.key, old.status, old.reason) for old in earlier}
     for booking in bookings:
         order, path, promise = booking.order, booking.path, booking.promise
         row: dict[str, Any] = vars(order) | {
@@ -46,15 +63,25 @@ def orders_table(bookings: list[Booking], settings: Settings) -> pd.DataFrame:
             "reason": booking.reason,
             "horizon": None if booking.kind == order.product else booking.kind,
             "ordered_at": _text(to_minute(booking.received_at, zone), zone),
-            "requested": _text(to_minute(order.departure, zone), zone),
+            "requested": None
+            if order.unreadable
+            else _text(to_minute(order.departure, zone), zone),
             "departure": None,
-            "explanation": explanation(booking, settings.language),
+            "explanation": said.explanation(booking),
+            "nearest": said.nearest(booking) if booking.status == "refused" else "",
         }
+        is_news = (order.key, booking.status, booking.reason) not in answered
+        if is_news or order.departure.date() >= as_of:
+            row["document"] = document_name(order.order)
         if promise and booking.stock:
             legs = pd.DataFrame(_legs(booking))
             priced = promise.penalty_pct is not None and order.tariff is not None
             row |= vars(booking.stock) | vars(promise) | legs[LEG_MINUTES].sum().to_dict()
+            cancel_by = cancel_closing_time(
+                order.product, order.wagons, order.departure, rules.deadlines
+            )
             row |= {
+                "cancel_by": _text(to_minute(cancel_by.replace(microsecond=0), zone), zone),
                 "departure": _text(path[0].departure_min, zone),
                 "path_arrival": _text(path[-1].arrival_min, zone),
                 "arrival": _text(path[-1].arrival_min + promise.buffer_min, zone),
@@ -64,7 +91,7 @@ def orders_table(bookings: list[Booking], settings: Settings) -> pd.DataFrame:
                 "joined": " | ".join(filter(None, legs["joined"].unique())),
             }
         rows.append(row)
-    last = ["basis", "joined", "explanation"]
+    last = ["basis", "joined", "explanation", "nearest", "wagons", "cancel_by", "gu12", "document"]
     return _table(rows, (ORDER_TEXT + ORDER_TIMES, "str"), (ORDER_NUMBERS, "float"), (last, "str"))
 
 

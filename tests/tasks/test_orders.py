@@ -12,6 +12,7 @@ from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
 from railreserve.calendar import coming_period
+from railreserve.timetable.calls import TIMES
 from tasks.orders.published import accepted_paths
 from tasks.runtime.manifest import publish_version
 from tasks.runtime.rebuild import rebuild
@@ -21,6 +22,7 @@ from tasks.stages.orders import place_orders, publish_orders
 from tasks.stages.prepare import prepare
 from tasks.stages.validate import validate
 from tests.support.lake import plant
+from tests.support.published_files import pdf_pages
 
 AS_OF = date(2027, 2, 1)
 END = "=1+1"
@@ -149,11 +151,51 @@ def test_paths_keep_clear_of_the_annex_in_force_and_take_only_unused_paths(works
     assert orders["joined"].tolist() == ["", "", "2003", ""]
 
 
-def test_a_row_that_cannot_be_read_withdraws_nothing(workspace):
-    drop(workspace, "path_requests", HEADER + BLOCK_TRAIN.replace("2027-03-15", "soon") + PRIVATE)
-    run, _ = answer(workspace)
-    assert run.read("orders").set_index("order")["status"]["../a|b"] == "accepted"
-    assert "orders_unread" in [note["code"] for note in run.notes()]
+def test_a_row_that_cannot_be_read_is_answered_and_withdraws_nothing(workspace):
+    rows = [
+        BLOCK_TRAIN.replace("2027-03-15", "soon"),
+        f"N,rrmp,,A,{END},2027-03-16 08:00,dear\n",
+        f",rrmp,,A,{END},2027-03-17 08:00,1\n",
+        f"W,what,,A,{END},2027-03-18 08:00,1\n",
+        PRIVATE.replace("2027-03-15", "soon"),
+    ]
+    drop(workspace, "path_requests", HEADER + "".join(rows))
+    orders = answer(workspace)[0].read("orders").set_index("order").drop("L")
+    assert set(orders["reason"]) == {"unreadable"}
+    assert orders["status"].to_dict() == {
+        "../a|b": "accepted",
+        "N": "refused",
+        "(path_requests.csv:4)": "refused",
+        "W": "refused",
+    }
+    assert "tariff" in orders["explanation"]["N"] and "dear" in orders["explanation"]["N"]
+
+
+def test_each_customer_gets_a_pdf_within_the_folder(first):
+    _, folder = first
+    orders = pd.read_csv(folder / "orders.csv")
+    assert {path.name for path in folder.parent.rglob("*.pdf")} == set(orders["document"])
+    accepted, refused = (
+        " ".join(" ".join(pdf_pages(folder / name)).split()) for name in orders["document"]
+    )
+    promised = datetime.fromisoformat(orders["arrival"][0])
+    assert "Заявка ../a|b" in accepted and f"{promised:%d.%m.%Y %H:%M}" in accepted
+    assert "28.02.2027 23:59" in accepted and "08:00:00" in accepted
+    assert "відхилено" in refused and "не раніше 01.04.2027 09:00" in refused
+
+
+def test_an_annex_put_in_force_over_a_path_is_a_clash(first, workspace):
+    run = prepared(workspace, "monthly")
+    timetable = run.read("timetable").query("train == '2001'")
+    times = {name: timetable[name] + 121 for name in TIMES}
+    plant(run, results.PROPOSED_TIMETABLE, timetable.assign(**times))
+    run.write(results.TIMETABLE_VARIANTS, results.TIMETABLE_VARIANTS.empty())
+    publish_version(run, lambda folder, version: None)
+    approve(workspace, find_version(workspace), "me", date(2027, 3, 1), date(2027, 3, 31))
+    order = answer(workspace)[0].read("orders").iloc[0]
+    assert (order["status"], order["reason"]) == ("accepted", "clash")
+    assert "2001" in order["explanation"]
+    assert order["departure"] == first[0].read("orders")["departure"][0]
 
 
 def test_with_no_orders_the_run_says_so(workspace):
