@@ -25,6 +25,7 @@ from flows.server.under_way import under_way
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
 from tasks.runtime.artifacts import show_quality
+from tasks.runtime.kernels import wait_for_kernels
 from tasks.runtime.progress import progress
 from tasks.stages.ingest import ingest
 from tasks.stages.validate import validate
@@ -99,7 +100,8 @@ def ingest_and_validate(workspace_dir: str) -> Result:
         _show_refused_lake(Workspace(workspace_dir))
         raise
     show_quality(quality.files, quality.faults)
-    counts = ("rows_read", "accepted", "duplicates", "quarantined")
+    wait_for_kernels()
+    counts = ("rows_read", "accepted", "duplicates", "left_out", "quarantined")
     return {
         "files_read": arrived.read,
         "files_set_aside": arrived.unreadable,

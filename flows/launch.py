@@ -3,6 +3,7 @@
 import gc
 import sys
 import threading
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from pkgutil import resolve_name
@@ -13,6 +14,7 @@ from flows.summary import summary_text
 from flows.terminal import progress_on_stderr
 from pipeline_config.errors import Refusal
 from pipeline_config.messages import Words
+from tasks.runtime.kernels import compiling_kernels
 
 if TYPE_CHECKING:
     from pipeline_config.settings import Settings
@@ -50,7 +52,10 @@ def run_cycle(
     words = Words(language or settings.language)
     if max_extra_time_pct is not None and "max_extra_time_pct" not in options:
         print(words("serve.no_use_for_cap", cycle=cycle), file=sys.stderr)
-    with _one_at_a_time, chosen_server(root) as server:
+    kernels = compiling_kernels() if cycle in ("annual", "monthly") else nullcontext(False)
+    with _one_at_a_time, kernels as compiling, chosen_server(root) as server:
+        if compiling:
+            print(words("serve.compiling"), file=sys.stderr)
         if server.is_new:
             print(words("serve.starting_server"), file=sys.stderr)
         flow = _loaded(cycle, root)  # these seconds of importing overlap the server's
