@@ -7,8 +7,8 @@ from math import nan
 import numpy as np
 import pandas as pd
 
-from railreserve.demo.orders import Restriction
-from railreserve.demo.plan import STOCK, DemoLeg, Path, timetable, turnarounds
+from railreserve.demo.orders import Restriction, restrictions
+from railreserve.demo.plan import STOCK, DemoLeg, Path, retimed, timetable, turnarounds, unhindered
 from railreserve.demo.running import primary_delays, run_day
 
 WINTER_MONTHS = (11, 12, 1, 2, 3)
@@ -17,6 +17,9 @@ WEEKEND_SEVERITY = 0.65
 CANCELLED_SHARE = 0.004
 UNREPORTED_SHARE = 0.01
 TENTHS_A_MIN = 10
+UNSCHEDULED_ROUTES = ("ABCEF", "FECBA") * 2
+"""Each day, a freight train leaves on each of these when it is ready."""
+UNSCHEDULED_NUMBERS = range(3001, 3801)
 
 
 def days_for_both_seasons(today: date) -> int:
@@ -26,10 +29,10 @@ def days_for_both_seasons(today: date) -> int:
     return int(length[(length >= 120) & (winter >= 28) & (length - winter >= 28)][0])
 
 
-def planned_calls() -> pd.DataFrame:
+def planned_calls(paths: Sequence[Path]) -> pd.DataFrame:
     """A row for each train and timing point, its times as clock text."""
     rows = []
-    for path in timetable():
+    for path in paths:
         arrivals = [(path.legs[0].link.from_station, 1, nan, nan)]
         arrivals += [(g.link.to_station, g.stops, g.arrival_min, g.minimum_min) for g in path.legs]
         departures = [leg.departure_min for leg in path.legs] + [nan]
@@ -45,35 +48,75 @@ def planned_calls() -> pd.DataFrame:
 
 def delay_log(dates: Sequence[date], restriction: Restriction, seed: int) -> pd.DataFrame:
     """The log of these days in the standard columns, with `restriction` felt while in force."""
-    rng = np.random.default_rng(seed)
-    calls, forms = planned_calls(), turnarounds()
+    log = _log(dates, timetable(), [restriction], seed)
+    return pd.concat([log, _slips(log.iloc[[-1]])], ignore_index=True)
+
+
+def season_log(
+    today: date, dates: Sequence[date], proposed: pd.DataFrame, seed: int
+) -> pd.DataFrame:
+    """A tidy log of the railway of `demo_tables(today)`, planned and run to the `proposed` calls.
+
+    Of its restrictions, those that last through all the `dates` are felt.
+    """
+    standing = [
+        each
+        for each in restrictions(today, days_for_both_seasons(today))
+        if each.valid_from <= dates[0] and (each.valid_to or dates[-1]) >= dates[-1]
+    ]
+    return _log(dates, retimed(proposed), standing, seed)
+
+
+def _log(
+    dates: Sequence[date], paths: Sequence[Path], slow_zones: Sequence[Restriction], seed: int
+) -> pd.DataFrame:
+    rng, loose_rng = np.random.default_rng(seed), np.random.default_rng([seed, 1])
+    routes = [unhindered(route, route, 0) for route in dict.fromkeys(UNSCHEDULED_ROUTES)]
+    calls, forms = planned_calls([*paths, *routes]), turnarounds()
     calls_of = calls.groupby("train").indices
-    rows, day_of_row, actual_min = [], [], []
+    rows, runs, actual_min = [], [], []
     for day in dates:
-        due = [path for path in timetable() if day.isoweekday() <= 5 or not path.workdays_only]
+        due = [path for path in paths if day.isoweekday() <= 5 or not path.workdays_only]
         running = [path for path in due if rng.random() >= CANCELLED_SHARE]
-        lost_min = primary_delays(running, _severity(day) * rng.lognormal(0, 0.25), rng)
-        if restriction.valid_from <= day <= (restriction.valid_to or day):
+        severity, loose = _severity(day) * rng.lognormal(0, 0.25), _unscheduled(day, loose_rng)
+        lost_min = primary_delays(running, severity, rng) + primary_delays(
+            loose, severity, loose_rng
+        )
+        running += loose
+        for zone in (z for z in slow_zones if z.valid_from <= day <= (z.valid_to or day)):
             for path, lost in zip(running, lost_min, strict=True):
                 for step, leg in enumerate(path.legs, start=1):
-                    lost[step] += _restriction_loss_min(restriction, path, leg)
+                    lost[step] += _restriction_loss_min(zone, path, leg)
         ran = dict(zip((p.train for p in running), run_day(running, lost_min, forms), strict=True))
-        for path in due:
+        planned_as = [*UNSCHEDULED_ROUTES, *(path.train for path in due)]
+        for path, name in zip([*loose, *due], planned_as, strict=True):
             legs = ran.get(path.train, [(nan, nan)] * len(path.legs))
             actual_min += [nan, *(time for leg in legs for time in leg), nan]
-            rows.append(calls_of[path.train])
-            day_of_row += [day.isoformat()] * len(rows[-1])
+            rows.append(calls_of[name])
+            runs += [(day.isoformat(), path.train, path.scheduled)] * len(rows[-1])
+    days, trains, scheduled = map(np.array, zip(*runs, strict=True))
     actual = np.reshape(actual_min, (-1, 2))
     cancelled = np.isnan(actual).all(axis=1)
-    actual[rng.random(len(actual)) < UNREPORTED_SHARE] = nan
+    actual[np.flatnonzero(scheduled)[rng.random(scheduled.sum()) < UNREPORTED_SHARE]] = nan
     log = calls.drop(columns=["minimum_min", "days"]).iloc[np.concatenate(rows)]
-    log.insert(0, "service_date", day_of_row)
-    log = log.assign(
+    log.insert(0, "service_date", days)
+    return log.reset_index(drop=True).assign(
+        train=trains,
+        planned_arrival=np.where(scheduled, log["planned_arrival"], ""),
+        planned_departure=np.where(scheduled, log["planned_departure"], ""),
         actual_arrival=_clock(actual[:, 0]),
         actual_departure=_clock(actual[:, 1]),
         cancelled=cancelled.astype(int),
     )
-    return pd.concat([log, _slips(log.iloc[[-1]])], ignore_index=True)
+
+
+def _unscheduled(day: date, rng: np.random.Generator) -> list[Path]:
+    """The day's freight that keeps no timetable, under numbers that come round only rarely."""
+    first = day.toordinal() * len(UNSCHEDULED_ROUTES) % len(UNSCHEDULED_NUMBERS)
+    return [
+        unhindered(str(UNSCHEDULED_NUMBERS[first + turn]), route, int(rng.integers(21 * 60)))
+        for turn, route in enumerate(UNSCHEDULED_ROUTES)
+    ]
 
 
 def _severity(day: date) -> float:
@@ -83,7 +126,8 @@ def _severity(day: date) -> float:
 
 def _restriction_loss_min(restriction: Restriction, path: Path, leg: DemoLeg) -> float:
     """The crawl over the restriction, and the class's usual time to brake and to start."""
-    if set(leg.link[:2]) != {restriction.from_station, restriction.to_station}:
+    ends = restriction.from_station, restriction.to_station
+    if leg.link[:2] not in (ends, ends[::-1] if restriction.direction == "both" else None):
         return 0
     stock = STOCK[path.train_class]
     speed_kmh = min(stock.max_speed_kmh, leg.link.line_speed_kmh)

@@ -5,6 +5,8 @@ from functools import cache
 from math import ceil
 from typing import NamedTuple
 
+import pandas as pd
+
 from railreserve.demo.polygon import Link, route
 
 HEADWAY_MIN = 3
@@ -67,6 +69,7 @@ class Path(NamedTuple):
     train_class: str
     workdays_only: bool
     legs: tuple[DemoLeg, ...]
+    scheduled: bool = True
 
 
 Occupancy = dict[tuple[str, str], list[DemoLeg]]
@@ -88,6 +91,30 @@ def timetable() -> tuple[Path, ...]:
                 paths.append(Path(str(numbers[train_class]), train_class, workdays_only, legs))
                 numbers[train_class] += 1
     return tuple(paths)
+
+
+def unhindered(train: str, junctions: str, start_min: float) -> Path:
+    """A freight train that keeps no timetable, as it would run on an empty line."""
+    links = route(junctions)
+    stock = STOCK["freight"]._replace(reserve_share=0, last_leg_reserve_min=0)
+    passes = {link.to_station: 0.0 for link in links}
+    legs = _lay(links, stock, passes, start_min, defaultdict(list))
+    return Path(train, "freight", False, legs, scheduled=False)
+
+
+def retimed(calls: pd.DataFrame) -> tuple[Path, ...]:
+    """The paths with the times that a calls frame has for their `train` and `station`."""
+    times = {(call.train, call.station): call for call in calls.itertuples()}
+
+    def moved(train: str, leg: DemoLeg) -> DemoLeg:
+        start, end = (times.get((train, station)) for station in leg.link[:2])
+        if start is None or end is None:
+            return leg
+        return leg._replace(
+            departure_min=start.planned_departure_min, arrival_min=end.planned_arrival_min
+        )
+
+    return tuple(p._replace(legs=tuple(moved(p.train, g) for g in p.legs)) for p in timetable())
 
 
 def turnarounds() -> dict[str, str]:

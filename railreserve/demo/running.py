@@ -50,8 +50,8 @@ def run_day(
 ) -> list[list[tuple[float, float]]]:
     """Each path's actual departure and arrival on each leg, in minutes after midnight.
 
-    A link goes to the train that is ready first, except that late freight lets an approaching
-    train of another class by. `forms` gives the train that each train's unit works next.
+    A link goes to the train that is ready first, except that late or unscheduled freight lets an
+    approaching train of another class by. `forms` gives the train that each unit works next.
     """
     position = {path.train: index for index, path in enumerate(paths)}
     follows = {position[a]: position[b] for a, b in forms.items() if {a, b} <= position.keys()}
@@ -68,7 +68,8 @@ def run_day(
         ends = leg.link[:2]
         free_min = _free_from_min(leg, last_use)
         freight = path.train_class == "freight"
-        if freight and ready_min > leg.departure_min + FREIGHT_YIELDS_FROM_MIN:
+        off_path = not path.scheduled or ready_min > leg.departure_min + FREIGHT_YIELDS_FROM_MIN
+        if freight and off_path:
             free_min = max(free_min, claimed_min.get(ends, -inf) + HEADWAY_MIN)
         if free_min > ready_min:
             heapq.heappush(queue, (free_min, run))

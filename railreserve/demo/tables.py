@@ -26,7 +26,7 @@ def demo_tables(today: date, days: int | None = None, seed: int = 1) -> dict[str
     dates = [today - timedelta(back) for back in range(days, 0, -1)]
     return {
         "delays": delay_log(dates, slow_zones[0], seed),
-        "timetable": planned_calls(),
+        "timetable": planned_calls(plan.timetable()),
         "stations": pd.DataFrame(STATIONS).assign(
             crossing_interval_min=plan.CROSSING_MIN, arrival_interval_min=plan.ARRIVAL_INTERVAL_MIN
         ),

@@ -33,7 +33,7 @@ class RegularPlan:
     one_off: list[str]
     """Trains that ran now and then, and not lately enough or often enough to be in the plan."""
     unscheduled: list[str]
-    """Numbers under which freight ran to no regular times."""
+    """Numbers under which freight had no planned times that came again."""
 
     @property
     def timetable(self) -> pd.DataFrame:
@@ -49,8 +49,8 @@ def regular_plan(
     `101 [67]`, Monday being 1. `ran_on` has a hexadecimal bit for each date on which it ran.
     """
     weekday_of_day = runs.groupby("day")["weekday"].first().to_numpy()
-    runs = runs[~runs["unscheduled"]]
-    loose = runs["number"].isin(_unscheduled(runs, freight_classes, len(weekday_of_day)))
+    runs = runs[~runs["unscheduled"] & ~astray(runs, freight_classes)]
+    loose = runs["number"].isin(_unrepeated(runs, freight_classes, len(weekday_of_day)))
     unscheduled, runs = sorted(runs.loc[loose, "train"].unique()), runs[~loose]
     runs = runs.assign(age=runs.groupby("number")["day"].transform("max") - runs["day"])
     trains, weekdays = _calendars(runs, weekday_of_day)
@@ -73,16 +73,23 @@ def regular_plan(
     )
 
 
-def _unscheduled(runs: pd.DataFrame, freight_classes: Collection[str], days: int) -> pd.Index:
-    """Freight numbers whose times seldom repeat or are not kept. One week cannot tell."""
+def astray(runs: pd.DataFrame, freight_classes: Collection[str]) -> pd.Series:
+    """For each of `runs_of`, whether it is freight whose number usually leaves far from its time.
+
+    One week cannot tell.
+    """
+    freight = runs["train_class"].isin(list(freight_classes)) & (runs["day"].max() >= 7)
+    off_min = runs["start_delay_min"].abs().groupby(runs["number"]).transform("median")
+    return freight & (off_min > ASTRAY_MIN)
+
+
+def _unrepeated(runs: pd.DataFrame, freight_classes: Collection[str], days: int) -> pd.Index:
+    """Freight numbers whose planned times do not come again, even weekly."""
     freight = runs[runs["train_class"].isin(list(freight_classes)) & (days > 7)]
     freight = freight.sort_values("day", kind="stable").groupby("number").tail(7 * PLAN_WEEKS)
-    trains = freight.assign(
-        alike=freight.groupby(["number", "outline"])["run"].transform("size"),
-        astray=freight["start_delay_min"].abs(),
-    ).groupby("number")
-    repeats = trains["alike"].max() >= (trains.size() / 7).clip(lower=2)
-    return repeats.index[~repeats | (trains["astray"].median() > ASTRAY_MIN)]
+    alike = freight.groupby(["number", "outline"]).size().groupby("number")
+    repeats = alike.max() >= (alike.sum() / 7).clip(lower=2)
+    return repeats.index[~repeats]
 
 
 def _calendars(runs: pd.DataFrame, weekday_of_day: np.ndarray) -> tuple[pd.DataFrame, np.ndarray]:
@@ -116,7 +123,7 @@ def _weeks(plans: pd.DataFrame, numbers: pd.Index, weekdays: np.ndarray) -> np.n
     """For each train and weekday, the run that stands for its plan; the main one by default."""
     plans = plans.assign(days=plans.groupby("run")["weekday"].transform("size"))
     main = plans.sort_values(["days", "weekday"], ascending=[0, 1]).drop_duplicates("number")
-    weeks = np.tile(main.set_index("number")["run"].reindex(numbers).to_numpy()[:, None], 7)
+    weeks = main.set_index("number")["run"].reindex(numbers).to_numpy()[:, None].repeat(7, axis=1)
     train, weekday = numbers.get_indexer(plans["number"]), plans["weekday"].to_numpy()
     own = weekdays[train, weekday]
     weeks[train[own], weekday[own]] = plans["run"].to_numpy()[own]

@@ -6,6 +6,9 @@ import pandas as pd
 from railreserve.timetable.calls import TIMES, is_first, is_last
 from railreserve.timetable.running_days import running_days
 
+NAMESAKE = r" \((?:.+–.+|\d\d:\d\d(?:, \d+)?)\)$"
+"""The end of a code like `705 (Ash–Elm)` or `705 (08:00)`, which reading a log adds."""
+
 
 def shared_codes(*columns: pd.Series) -> list[np.ndarray]:
     """Whole-number codes for several columns, equal where the values are equal."""
@@ -44,21 +47,60 @@ def plan_offset_min(log: pd.DataFrame, timetable: pd.DataFrame, rows: np.ndarray
     return (runs.ffill() - runs.transform("first")).fillna(0).to_numpy()
 
 
+def numbers_of(codes: pd.Series) -> pd.Series:
+    """The train's own number, without what tells two of its runs on one day apart."""
+    return codes.str.replace(NAMESAKE, "", regex=True)
+
+
 def _paths(log: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:
-    """For each run of the log, the path of its number that suits its date best, or -1."""
-    runs = log.loc[is_first(log), ["run", "train", "service_date"]].astype({"train": "str"})
-    paths = running_days(timetable).assign(
-        train=timetable.loc[is_first(timetable), "number"].to_numpy()
+    """For each run of the log, the path of its number that suits it best, or -1.
+
+    That is the one of its own name, then by its date, then by its ends and its departure.
+    """
+    runs, paths = (
+        calls.loc[is_first(calls), ["run", "train", "station", TIMES[1]]]
+        .assign(end=calls.loc[is_last(calls), "station"].array)
+        .astype(dict.fromkeys(["train", "station", "end"], "str"))
+        .reset_index(drop=True)
+        for calls in (log, timetable)
     )
-    pairs = runs.merge(paths.reset_index(names="path"), on="train")
-    day = pairs["service_date"]
+    origins = timetable[is_first(timetable)].reset_index(drop=True)
+    codes, names = pd.factorize(runs["train"])
+    runs = runs.assign(
+        day=log.loc[is_first(log), "service_date"].to_numpy(),
+        number=numbers_of(names.to_series()).array[codes],
+        namesake=_namesakes(names.to_series()).array[codes],
+    )
+    paths = paths.join(running_days(timetable)).assign(
+        number=numbers_of(origins["number"].astype("str")), namesake=_namesakes(paths["train"])
+    )
+    pairs = runs.merge(paths, on="number", suffixes=("", "_path"))
+    named, *ends = (pairs[name] == pairs[f"{name}_path"] for name in ("namesake", "station", "end"))
+    day = pairs["day"]
     on_weekday = pairs["weekdays"].to_numpy() >> day.dt.day_of_week.to_numpy() & 1
     in_force = ~((day < pairs["first_day"]) | (day > pairs["last_day"]))
-    best = pairs.assign(suits=2 * on_weekday + in_force).sort_values(
-        "suits", ascending=False, kind="stable"
-    )
-    found = best.drop_duplicates("run").set_index("run")["path"]
+    extra, excepted = (_listed(origins, name, pairs) for name in ("extra_dates", "except_dates"))
+    suits = 8 * named + 4 * extra + (2 * on_weekday + in_force) * ~excepted
+    off_min = (pairs[TIMES[1]] - pairs[f"{TIMES[1]}_path"]).abs()
+    order = np.lexsort((off_min, -np.sum(ends, axis=0), -suits))
+    best = pairs.iloc[order][(named | ends[0] | ends[1]).to_numpy()[order]]
+    found = best.drop_duplicates("run").set_index("run")["run_path"]
     return found.reindex(runs["run"], fill_value=-1).to_numpy()
+
+
+def _namesakes(names: pd.Series) -> pd.Series:
+    plain = names.str.replace(r" \[\d+\]$", "", regex=True)
+    return plain.str.extract(f"({NAMESAKE})", expand=False).fillna("")
+
+
+def _listed(origins: pd.DataFrame, column: str, pairs: pd.DataFrame) -> np.ndarray:
+    """For each pair, whether its `day` is among those that a column lists for its `run_path`."""
+    lists = origins.reindex(columns=[column])[column].astype("str")
+    dates = pd.to_datetime(lists.str.split().explode().dropna())
+    if dates.empty:
+        return np.zeros(len(pairs), bool)
+    wanted = pd.MultiIndex.from_frame(pairs[["run_path", "day"]])
+    return wanted.isin(pd.MultiIndex.from_arrays([dates.index, dates]))
 
 
 def _like_paths(log: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:

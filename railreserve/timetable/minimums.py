@@ -13,8 +13,8 @@ OWN_RUNS = 100
 """Our assumptions: the timed runs that a class's minimum takes, and a train's own."""
 STRAY_SHARE, STRAY_GAP_MIN, STRAY_GAP_SHARE = 0.15, 1.0, 0.05
 """Our assumption: the fastest times are wrong if so few are this far ahead of all the others."""
-HURRIED_RUNS = 20
-"""Our assumption: so many times of trains that had reason to hurry show what a leg allows."""
+SURE_RUNS, SURE_SHARE = 20, 2 / 3
+"""Our assumption: so many surely reported times, or this share, show what a leg allows."""
 
 
 def with_minimums(
@@ -76,7 +76,7 @@ def fastest_minimums(
 def fast_times(group: np.ndarray, taken_min: np.ndarray, fastest_pct: float) -> pd.DataFrame:
     """For each group, its `count` of times and `fast_min`, their `fastest_pct` percentile.
 
-    One time alone never sets it, and nor do a few that stand apart from the rest.
+    A few times that stand apart from the rest never set it, and nor does the one next fastest.
     """
     times = pd.Series(taken_min).groupby([group, taken_min.round(3)]).size()
     groups, minutes = (times.index.get_level_values(level).to_numpy() for level in (0, 1))
@@ -85,9 +85,9 @@ def fast_times(group: np.ndarray, taken_min: np.ndarray, fastest_pct: float) -> 
     gap_min = np.maximum(STRAY_GAP_MIN, STRAY_GAP_SHARE * minutes)
     apart = (upto <= STRAY_SHARE * count) & (np.diff(minutes, append=0) > gap_min + 1e-6)
     strays = pd.Series(upto * apart).groupby(groups).transform("max").to_numpy()
-    rank = np.maximum(np.floor((count - 1) * fastest_pct / 100), count > 2)
+    rank = np.maximum(np.floor((count - 1) * fastest_pct / 100), strays + (count > 2))
     table = pd.DataFrame({"count": count, "fast_min": minutes}, index=groups)
-    table = table[upto > np.maximum(rank, strays)]
+    table = table[upto > rank]
     return table[~table.index.duplicated()]
 
 
@@ -95,14 +95,15 @@ def _fastest(timetable: pd.DataFrame, log: pd.DataFrame, fastest_pct: float) -> 
     """The fast time between each two neighbouring rows of the timetable.
 
     A source may write the planned time for one that was not reported, and then a late train
-    seems to have flown. So arrivals at just the planned time cannot set a minimum below what
-    other late trains did.
+    seems to have flown to that call, and an early one from it. So such legs cannot set a minimum
+    below that of the others.
     """
     planned, arrival = leg_min(log), log[DELAYS[0]].to_numpy()
     late_out = np.roll(log[DELAYS[1]].to_numpy(), 1)
     taken = planned + arrival - late_out
     credible = ~is_first(log) & (taken >= np.minimum(planned / 2, planned - 1))
-    reported = credible & (arrival != 0)
+    early_after_exact = (arrival < 0) & (late_out == 0) & (np.roll(arrival, 1) == 0)
+    reported = credible & (arrival != 0) & ~(early_after_exact & np.roll(~is_first(log), 1))
     stations = shared_codes(timetable["station"], log["station"])
     width = max(codes.max(initial=0) for codes in stations) + 1
     fastest = np.full(len(timetable), np.nan)
@@ -119,7 +120,9 @@ def _fastest(timetable: pd.DataFrame, log: pd.DataFrame, fastest_pct: float) -> 
             fast_times(seen[rows & kind], taken[rows & kind], fastest_pct).reindex(wanted)
             for kind in (credible, reported)
         )
-        floor = sure["fast_min"].where(sure["count"] >= HURRIED_RUNS)
+        floor = sure["fast_min"].where(
+            sure["count"] >= np.minimum(SURE_RUNS, SURE_SHARE * found["count"])
+        )
         own = np.fmax(found["fast_min"], floor).to_numpy()
         fastest = np.where(found["count"] >= fewest, own, fastest)
     return fastest

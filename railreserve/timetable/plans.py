@@ -35,7 +35,8 @@ def runs_of(log: pd.DataFrame) -> pd.DataFrame:
         way=np.add.reduceat(places, starts[:-1]).view(np.int64),
     )
     usual_min = runs.groupby(["number", "way"])["journey_min"].transform("median")
-    return runs.assign(way=runs["way"] ^ (runs["journey_min"] > SLOW_FACTOR * usual_min))
+    slow = (runs["journey_min"] > SLOW_FACTOR * usual_min).to_numpy(np.int64)
+    return runs.assign(way=runs["way"].to_numpy() ^ slow)
 
 
 def vote(runs: pd.DataFrame, key: str, weeks: int, latest_wins: bool) -> pd.DataFrame:

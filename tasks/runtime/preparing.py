@@ -18,9 +18,9 @@ from railreserve.network import Network, lay_on_links
 from railreserve.network.from_log import network_from
 from railreserve.norms import Norm
 from railreserve.timetable import as_calls, fastest_minimums
-from railreserve.timetable.calls import DELAYS, TIMES, is_first, on_days
+from railreserve.timetable.calls import ACTUALS, DELAYS, TIMES, is_first, on_days
 from railreserve.timetable.minimums import with_minimums
-from railreserve.timetable.own import OwnTimetable, marked, own_timetable_of
+from railreserve.timetable.own import OwnTimetable, marked, own_timetable_of, planned_by
 from railreserve.timetable.trains import trains_of
 from tasks.runtime.run import Run
 
@@ -39,10 +39,15 @@ class Prepared:
 
 def logged_calls(store: Store, catalogue: Catalogue, coded: bool = True) -> pd.DataFrame:
     """A catalogue's delay log as a calls frame. With `coded`, its text comes as categories."""
-    columns = [*LOG_COLUMNS, *TIMES, *DELAYS]
-    return as_calls(store.table(catalogue, "delays", columns, coded=coded)).assign(
-        unscheduled=False
-    )
+    columns = [*LOG_COLUMNS, *TIMES, *DELAYS, *ACTUALS]
+    log = as_calls(store.table(catalogue, "delays", columns, coded=coded))
+    if log["unscheduled"].any() and len(given := _given(store.table(catalogue, "timetable"))):
+        return planned_by(log, given)
+    return log
+
+
+def _given(timetable: pd.DataFrame) -> pd.DataFrame:
+    return as_calls(timetable.sort_values(["train", "sequence"]))
 
 
 def whole_log(run: Run) -> pd.DataFrame:
@@ -68,7 +73,7 @@ def recorded_calls(run: Run, days: pd.Series | None = None) -> pd.DataFrame:
 
 def own_timetable(settings: Settings, table: Tables, log: pd.DataFrame) -> OwnTimetable:
     """The railway's own timetable: its file's, or else the log's regular plan."""
-    given = as_calls(table("timetable").sort_values(["train", "sequence"]))
+    given = _given(table("timetable"))
     moves = (~is_first(log) & (log["station"] != log["station"].shift())).any()
     if not moves and (given.empty or len(log)):
         raise Refusal(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from railreserve.demo import demo_tables
+from railreserve.demo import demo_tables, season_log
 from railreserve.demo.log import days_for_both_seasons
 from railreserve.demo.plan import timetable, turnarounds
 from railreserve.demo.running import run_day
@@ -101,6 +101,25 @@ def test_the_log_ends_yesterday_and_is_untidy(tables):
     assert 0 < log.cancelled.mean() < 0.02
     assert log.duplicated().sum() == 1
     assert ((log.actual_arrival == "") & (log.planned_arrival != "") & (log.cancelled == 0)).any()
+
+
+def test_some_freight_has_a_new_number_each_day_and_actual_times_only(tables):
+    log = tables["delays"].iloc[:-4]
+    loose = log[~log.train.isin(tables["timetable"].train)]
+    assert loose.train.nunique() == 4 * 40 and set(loose.category) == {"freight"}
+    assert set(loose.planned_arrival) == set(loose.planned_departure) == {""}
+    assert ((loose.actual_arrival != "") | (loose.actual_departure != "")).all()
+
+
+def test_a_season_is_planned_and_run_to_the_proposed_times(tables):
+    own = tables["timetable"].query("train == '1'")
+    arrival, departure = minutes(own.planned_arrival), minutes(own.planned_departure)
+    proposed = own.assign(planned_arrival_min=arrival + 7, planned_departure_min=departure + 7)
+    log = season_log(TODAY, [date(2026, 12, day) for day in (1, 2, 3)], proposed, 1)
+    ran = log.query("train == '1'")
+    np.testing.assert_allclose(minutes(ran.planned_arrival), np.tile(arrival + 7, 3))
+    assert (minutes(ran.actual_departure) - minutes(ran.planned_departure)).min() >= -1
+    assert not log.duplicated().any()
 
 
 def test_the_seed_fixes_the_log():

@@ -166,3 +166,20 @@ def test_london_to_norwich_is_cut_at_its_main_stops_despite_its_skipped_and_swap
     ends = ["LIVST", "CHLMSFD", "CLCHSTR", "IPSWICH", "DISS", "NRCH"]
     assert set(network.sections["section"]) == {f"{a} → {b}" for a, b in nx.utils.pairwise(ends)}
     assert lay_on_links(calls, network)["row"].nunique() == len(calls) - run.nunique()
+
+
+@pytest.mark.parametrize(
+    "odd", ["A 5 X 6 B 10 C 10 D", "A 10 B 1 D", "A 10 B 10 C", "A 10 B 12 Y", "A 4 C 10 D"]
+)
+def test_one_odd_run_changes_neither_the_sections_nor_the_way_of_the_others(odd):
+    express = "A 27 D"
+    network = network_of(calls_of(*[LINE] * 20, *[express] * 10, odd))
+    assert "A → D" in set(network.sections["section"])
+    assert way_of(LINE, network) == way_of(express, network) == list("ABCD")
+
+
+def test_a_long_line_is_cut_where_most_trains_stop_unless_it_is_given():
+    fast, slow = "A 12 (B) 12 C 12 (D) 12 (E) 12 F 12 G", "A 12 B 12 C 12 D 12 E 12 F 12 G"
+    assert sections_of(fast, slow) == ["A → C", "C → F", "F → G"]
+    assert sections_of(fast, slow, sections=[section("A G")]) == ["A → G", "G → A"]
+    assert sections_of("A 30 (B) 30 (C) 30 D 4 E") == ["A → E"]
