@@ -6,6 +6,8 @@ from typing import Any
 
 from data_lake import results
 from pipeline_config.messages import Words
+from tasks.publish.csv_files import freight_reserves
+from tasks.publish.outline import outline
 from tasks.runtime.records import records
 from tasks.runtime.run import Run
 
@@ -19,10 +21,11 @@ def annex_result(run: Run, folder: Path) -> dict[str, Any]:
     return {
         **_version(run, folder),
         "max_extra_time_pct": run.max_extra_time_pct,
-        "trains": len(run.read(results.TRAIN_SUMMARY)),
-        "choice": run.read_json(results.CHOICE),
+        **outline(run),
         "backtest_days": int((run.read(results.DAYS)["role"] == "backtest").sum()),
         "backtest": measures,
+        "left_out": run.read_json(results.LEFT_OUT) if run.has(results.LEFT_OUT) else None,
+        "freight_reserves": records(freight_reserves(run)),
         "flagged_trains": flags.groupby("flag")["train"].nunique().to_dict(),
     }
 
@@ -45,4 +48,6 @@ def _version(run: Run, folder: Path) -> dict[str, Any]:
         "first_day": str(run.period.first_day),
         "last_day": str(run.period.last_day),
         "notes": [Words("en").note(note) for note in run.notes()],
+        "note_codes": run.notes(),
+        "language": run.settings.language,
     }

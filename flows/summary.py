@@ -1,109 +1,111 @@
 """A run's result in a few lines, for the terminal and the UI."""
 
 from collections import Counter
+from datetime import date
 from typing import Any
 
-MOST_LINES = 6
-STRATEGIES = {
-    "present": "keep today's reserves",
-    "flat": "a flat percentage",
-    "norm": "the UIC 451-1 norm",
-    "knee": "the knee of each section's sweep",
-    "allocation": "reserves placed leg by leg by replay",
-    "user": "your own strategy",
-}
-REASONS = {
-    "nothing_beats_present": ", as nothing beat them on the validation days",
-    "too_few_days": ", as the log has too few days to learn from",
-}
-FLAGS = {"negative_reserve": "flagged for a negative reserve", "too_long": "too long for a track"}
+from pipeline_config.messages import Words
+from tasks.publish import outline
+
+MOST_LINES = 6  # of notes or refusals; our choice, so that the summary fits a screen
 
 
-def summary_text(result: dict[str, Any]) -> str:
-    """Where the version is, what was chosen, its backtest gain and costs, and the main notes."""
-    lines = []
+def summary_text(result: dict[str, Any], words: Words | None = None) -> str:
+    """Where the version is, what changes, its backtest gain and costs, and the main notes.
+
+    It is in the run's own language, unless `words` are given.
+    """
+    words, lines = words or Words(result.get("language", "en")), []
     if result["published"]:
+        first, last = (words.day(date.fromisoformat(result[f"{e}_day"])) for e in ("first", "last"))
         lines += [
-            f"Published {result['version']}, for {result['first_day']} to {result['last_day']}",
-            f"Folder: {result['published']}",
+            words("summary.published", version=result["version"], first=first, last=last),
+            words("summary.folder", folder=result["published"]),
         ]
     if "choice" in result:
-        lines += [*_decision(result), *_backtest(result)]
+        lines += _annex(result, words)
     elif "orders" in result:
-        lines += _orders(result)
+        lines += _orders(result, words)
     else:
-        lines += _night(result)
-    lines += _quality(result)
+        lines += _night(result, words)
+    if (counts := result.get("quality", {})).get("quarantined"):
+        rows, read = (words.figure(counts[name], 0) for name in ("quarantined", "rows_read"))
+        lines.append(words("summary.quarantined", rows=rows, read=read))
+    if counts.get("left_out"):
+        lines.append(words("summary.left_out", rows=words.figure(counts["left_out"], 0)))
     if result["published"]:
-        lines += _first([f"Note: {note}" for note in result["notes"]], "notes")
+        notes = [words("summary.note", note=words.note(note)) for note in result["note_codes"]]
+        lines += _first(notes, words)
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
-def _decision(result: dict[str, Any]) -> list[str]:
-    choice = result["choice"]
-    strategy = STRATEGIES.get(choice["kind"], choice["kind"]) + REASONS.get(choice["reason"], "")
-    flagged = [f"{n} {FLAGS.get(flag, flag)}" for flag, n in result["flagged_trains"].items()]
-    return [
-        f"Strategy: {strategy} (journeys at most {result['max_extra_time_pct']:g}% longer)",
-        ", ".join([f"Trains: {result['trains']}", *flagged]),
+def _annex(result: dict[str, Any], words: Words) -> list[str]:
+    cut = result["backtest"].get("recommended", {}).get("delay_cut_pct")
+    headline, strategy = outline.headline(result, cut, words), outline.strategy(result, words)
+    lines = [words("summary.baseline", baseline=outline.baseline(result, words))]
+    if result["changed_trains"]:
+        cap = words("summary.cap", pct=words.short(result["max_extra_time_pct"]))
+        lines += [headline, " ".join([*strategy, cap]), *(_backtest(result, words) if cut else [])]
+        lines += outline.reach(result, words)
+    else:
+        lines.append(" ".join([f"{headline}.", *strategy]))
+    lines += filter(None, [outline.doubt(result, cut, words)])
+    if flagged := result["flagged_trains"]:
+        counts = "; ".join(f"{words.name('flag', flag)} ({n})" for flag, n in flagged.items())
+        lines.append(f"{words('decision.flags')} {counts}")
+    return lines + outline.achieved(result, words)
+
+
+def _backtest(result: dict[str, Any], words: Words) -> list[str]:
+    def figure(measure: str, timetable: str = "recommended", part: str = "value") -> str:
+        value = result["backtest"].get(timetable, {}).get(measure, {}).get(part)
+        signed = measure in ("journey_added_min", "stop_shift_min", "worth_min")
+        return words.figure(value, 1 if measure.endswith("_pct") else 2, signed)
+
+    def change(measure: str) -> str:
+        return f"{figure(measure, 'today')} -> {figure(measure)}"
+
+    cut = {part: figure("delay_cut_pct", part=part) for part in ("value", "low", "high")}
+    flat, journeys = figure("delay_cut_pct", "flat"), figure("journey_added_min")
+    lines = [
+        words("summary.delay", delay=change("mean_delay_min"), flat=flat, **cut),
+        words("summary.punctual", pct=change("punctual_pct"), end=change("destination_delay_min")),
+        words("summary.cost", journeys=journeys, stops=figure("stop_shift_min")),
     ]
+    if "worth_min" in result["backtest"]["recommended"]:
+        lines.append(words("summary.worth", minutes=figure("worth_min")))
+    return [words("summary.backtest", count=result["backtest_days"]), *(f"  {s}" for s in lines)]
 
 
-def _backtest(result: dict[str, Any]) -> list[str]:
-    figures = result["backtest"]
-
-    def figure(timetable: str, measure: str, form: str, part: str = "value") -> str:
-        value = figures.get(timetable, {}).get(measure, {}).get(part)
-        return "?" if value is None else format(value, form)
-
-    def change(measure: str, form: str) -> str:
-        return f"{figure('today', measure, form)} -> {figure('recommended', measure, form)}"
-
-    if "recommended" not in figures:
-        return ["Backtest: none, as there are too few days"]
-    cut, low, high = (
-        figure("recommended", "delay_cut_pct", "z.1f", part) for part in ("value", "low", "high")
-    )
-    flat = figure("flat", "delay_cut_pct", "z.1f")
-    return [
-        f"Backtest on {result['backtest_days']} held-out days:",
-        f"  mean delay {change('mean_delay_min', '.2f')} min, cut by {cut}% "
-        f"(95% interval {low} to {high}; the flat rule: {flat}%)",
-        f"  punctual {change('punctual_pct', '.1f')}%, "
-        f"delay at the destination {change('destination_delay_min', '.2f')} min",
-        f"  cost: journeys {figure('recommended', 'journey_added_min', '+z.2f')} min, "
-        f"stops on the way {figure('recommended', 'stop_shift_min', '+z.2f')} min",
-    ]
-
-
-def _orders(result: dict[str, Any]) -> list[str]:
+def _orders(result: dict[str, Any], words: Words) -> list[str]:
     orders = result["orders"]
     if not result["published"]:
-        return [f"Nothing to publish: inbox/path_requests has no {result['cycle']} order to answer"]
+        return [words("summary.no_orders", product=words.name("cycle", result["cycle"]))]
     refused = [f"  {o['order']}: {o['explanation']}" for o in orders if o["status"] == "refused"]
     counts = sorted(Counter(order["status"] for order in orders).items())
-    listed = ", ".join(f"{count} {status}" for status, count in counts)
-    return [f"Orders: {listed or 'none'}", *_first(refused, "refusals")]
+    listed = ", ".join(f"{words.name('summary', status)} {count}" for status, count in counts)
+    return [words("summary.orders", counts=listed or 0), *_first(refused, words)]
 
 
-def _night(result: dict[str, Any]) -> list[str]:
-    read, version = result["files_read"], result["checked_against"]
-    return [
-        f"New files: {len(read)}, with {sum(read.values()):,} rows",
-        f"Missing days: {len(result['missing_days'])}",
-        f"Sections that drifted from {version}: {len(result['drifted'])}"
+def _night(result: dict[str, Any], words: Words) -> list[str]:
+    read, version, followed = result["files_read"], result["checked_against"], result["follow_up"]
+    lines = [
+        words("summary.files", files=len(read), rows=words.figure(sum(read.values()), 0)),
+        words("summary.missing", days=len(result["missing_days"])),
+        words("summary.drifted", version=version, sections=len(result["drifted"]))
         if version
-        else "Drift: not checked, which takes a published model and recent days",
+        else words("summary.no_drift"),
     ]
+    if followed:
+        forecast, observed = (
+            words.figure((followed[f"{name}_delay_min"] or {}).get("value"))
+            for name in ("forecast", "observed")
+        )
+        version = followed["version"]
+        lines.append(words("summary.followed", version=version, said=forecast, seen=observed))
+    return lines
 
 
-def _quality(result: dict[str, Any]) -> list[str]:
-    counts = result.get("quality", {})
-    if not counts.get("quarantined"):
-        return []
-    return [f"Quarantined: {counts['quarantined']:,} of {counts['rows_read']:,} rows in the lake"]
-
-
-def _first(lines: list[str], what: str) -> list[str]:
+def _first(lines: list[str], words: Words) -> list[str]:
     more = len(lines) - MOST_LINES
-    return [*lines[:MOST_LINES], f"... and {more} more {what} in the folder"] if more > 1 else lines
+    return [*lines[:MOST_LINES], words("summary.more", more=more)] if more > 1 else lines

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from flows.cli.arguments import add_workspace, as_date
+from flows.cli.arguments import add_workspace, as_date, words_of
 from flows.launch import CYCLES, run_cycle, summary_text
 
 
@@ -39,11 +39,13 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    words = words_of(arguments)
     result = run_cycle(
         arguments.cycle,
         arguments.workspace,
         arguments.as_of,
         arguments.max_extra_time_pct,
         winter_correction=arguments.winter_correction,
+        language=words.language,
     )
-    print(json.dumps(result, indent=2) if arguments.json else summary_text(result))
+    print(json.dumps(result, indent=2) if arguments.json else summary_text(result, words))

@@ -34,8 +34,8 @@ def side_by_side(annex: pd.DataFrame) -> pd.DataFrame:
 
     return wide.reset_index(drop=True).assign(
         **dict(zip(CONDITIONS, spread("reserve_recommended_min", np.nan).T, strict=True)),
-        basis=[distinct_codes(codes) for codes in spread("basis", "")],
-        flag=[distinct_codes(codes) for codes in spread("flag", "")],
+        basis=_each_distinct(spread("basis", "").tolist()),
+        flag=_each_distinct(spread("flag", "").tolist()),
     )
 
 
@@ -48,7 +48,7 @@ def block_totals(wide: pd.DataFrame) -> pd.DataFrame:
         codes: dict[int, list[str]] = {}
         for block, text in zip(wide["block"].tolist(), wide[name].tolist(), strict=True):
             codes.setdefault(block, []).append(text)
-        totals[name] = [distinct_codes(texts) for texts in codes.values()]
+        totals[name] = _each_distinct(codes.values())
     return totals.assign(sections=blocks.size()).reset_index(drop=True)
 
 
@@ -75,8 +75,11 @@ def condition_index(table: pd.DataFrame) -> np.ndarray:
     return (2 * (table["season"] == "winter") + (table["day_kind"] == "weekend")).to_numpy(int)
 
 
-def distinct_codes(texts: Iterable[str]) -> str:
-    return " ".join(dict.fromkeys(" ".join(texts).split()))
+def _each_distinct(rows: Iterable[list[str]]) -> list[str]:
+    """For each row of texts, the codes in them, once each and with spaces between."""
+    texts = list(map(" ".join, rows))
+    distinct = {text: " ".join(dict.fromkeys(text.split())) for text in set(texts)}
+    return [distinct[text] for text in texts]
 
 
 def natural_rank(names: pd.Series) -> np.ndarray:

@@ -1,12 +1,9 @@
 """The files of a version of ordered paths."""
 
-import io
 import shutil
-from datetime import datetime, time
 from pathlib import Path
 
 import pandas as pd
-from xlsxwriter import Workbook
 
 from data_lake import results
 from data_lake.versions import Version
@@ -17,9 +14,7 @@ from tasks.orders.setting import rules_of
 from tasks.orders.tables import ORDER_TIMES
 from tasks.orders.words import order_words, word
 from tasks.publish.csv_files import write_csv
-from tasks.publish.memo import Memo
-from tasks.publish.sheet_rows import write_filled
-from tasks.publish.workbook import EXCEL_EPOCH, SheetColumn, table_sheet
+from tasks.publish.sheets import EXCEL_EPOCH, SheetColumn, write_sheets
 from tasks.runtime.run import Run
 
 CSV_FILES = {"orders": "orders.csv", "paths": "paths.csv", "order_reserves": "annex.csv"}
@@ -44,21 +39,7 @@ def render(run: Run, folder: Path, version: Version) -> None:
 
 
 def _write_workbook(run: Run, version: Version, path: Path) -> None:
-    layout, sheets = io.BytesIO(), _sheets(run, version)
-    with Workbook(layout, {"in_memory": True}) as book:
-        # Not the time of writing, so that a rebuilt version has the same bytes.
-        book.set_properties({"title": version.id, "created": datetime.combine(run.as_of, time())})
-        formats = Memo(
-            lambda key: book.add_format(
-                {"num_format": key[0], "text_wrap": key[1], "valign": "top"}
-            )
-        )
-        styles = {title: table_sheet(book, title, sheets[title], formats) for title in sheets}
-    rows = {
-        number: [(c.values, s.xf_index) for c, s in zip(sheets[title], styles[title], strict=True)]
-        for number, title in enumerate(sheets, 1)
-    }
-    write_filled(layout.getvalue(), rows, path)
+    write_sheets(path, _sheets(run, version))
 
 
 def _sheets(run: Run, version: Version) -> dict[str, list[SheetColumn]]:

@@ -11,53 +11,51 @@ from data_lake import results
 from data_lake.formats.clock import clocks
 from tasks.runtime.run import Run
 
-TIMETABLE_COLUMNS = (
-    "train",
-    "number",
-    "category",
-    "sequence",
-    "station",
-    "stops",
-    "planned_arrival",
-    "planned_departure",
-    "shift_min",
-    "change_min",
-    "reason",
-    "minimum_min",
-    "restriction_loss_min",
-    "delay_now_min",
-    "delay_new_min",
-    "days",
-    "valid_from",
-    "valid_to",
-    "extra_dates",
-    "except_dates",
-)
-VARIANT_COLUMNS = (
-    "train",
-    "season",
-    "day_kind",
-    "valid_from",
-    "valid_to",
-    "sequence",
-    "station",
-    "planned_arrival",
-    "planned_departure",
-    "shift_min",
-)
+TIMES_AND_RESERVES = {
+    "annex.csv": (
+        "train train_class position section from_station to_station season day_kind valid_from "
+        "valid_to scheduled_min minimum_min restriction_loss_min reserve_now_min "
+        "reserve_recommended_min change_min basis flag"
+    ),
+    "proposed_timetable.csv": (
+        "train number category sequence station stops planned_arrival planned_departure shift_min "
+        "change_min reason minimum_min restriction_loss_min delay_now_min delay_new_min days "
+        "valid_from valid_to extra_dates except_dates"
+    ),
+    "timetable_variants.csv": (
+        "train season day_kind valid_from valid_to sequence station planned_arrival "
+        "planned_departure shift_min"
+    ),
+}
+FREIGHT = "section train_class minimum_min reserve_now_min reserve_recommended_min running_time_min"
 FORMULA = re.compile(r"[=+\-@\t\r]")
 NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 
 def write_csv_files(run: Run, folder: Path) -> None:
-    proposed = with_clocks(run.read(results.PROPOSED_TIMETABLE)).rename(
-        columns={"train_class": "category"}
-    )
-    variants = with_clocks(run.read(results.TIMETABLE_VARIANTS))
-    write_csv(run.read(results.ANNEX), folder / "annex.csv")
-    write_csv(proposed[list(TIMETABLE_COLUMNS)], folder / "proposed_timetable.csv")
-    write_csv(variants[list(VARIANT_COLUMNS)], folder / "timetable_variants.csv")
+    for name in TIMES_AND_RESERVES:
+        write_csv(csv_table(run, name), folder / name)
     write_csv(run.read(results.CHANGES), folder / "changes.csv")
+    if len(freight := freight_reserves(run)):
+        write_csv(freight, folder / "freight_reserves.csv")
+
+
+def csv_table(run: Run, name: str) -> pd.DataFrame:
+    """The rows of one of `TIMES_AND_RESERVES`."""
+    table = run.read(name.removesuffix(".csv"))
+    if name != "annex.csv":
+        table = with_clocks(table).rename(columns={"train_class": "category"})
+    return table[TIMES_AND_RESERVES[name].split()]
+
+
+def freight_reserves(run: Run) -> pd.DataFrame:
+    return rows_if_any(run, "freight_reserves", FREIGHT.split())
+
+
+def rows_if_any(run: Run, name: str, columns: list[str]) -> pd.DataFrame:
+    """A table that the versions of an earlier release lack."""
+    table = results.DECLARED.get(name)
+    return run.read(name) if table and run.has(table) else pd.DataFrame(columns=columns)
 
 
 def with_clocks(calls: pd.DataFrame) -> pd.DataFrame:
@@ -72,15 +70,23 @@ def with_clocks(calls: pd.DataFrame) -> pd.DataFrame:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    path.write_bytes(csv_bytes(table))
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles Cyrillic."""
     columns = []
     for _, values in table.items():
         codes, distinct = pd.factorize(values)
+        texts = map(figure if values.dtype == float else cell, distinct.tolist())
         # A missing value has the code -1, and so takes the last text.
-        columns.append(np.array([*map(cell, distinct.tolist()), ""], dtype=object)[codes])
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        file.write(",".join(table.columns) + "\n")
-        file.writelines(",".join(row) + "\n" for row in zip(*columns, strict=True))
+        columns.append(np.array([*texts, ""], dtype=object)[codes].tolist())
+    rows = map(",".join, zip(*columns, strict=True))
+    return "\n".join([",".join(table.columns), *rows, ""]).encode("utf-8-sig")
+
+
+def figure(value: float) -> str:
+    return f"{value:z.4f}".rstrip("0").rstrip(".")
 
 
 def cell(value: Any) -> str:
@@ -90,7 +96,7 @@ def cell(value: Any) -> str:
         return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
     if hasattr(value, "isoformat"):
         return str(value.isoformat())[:10]
-    return f"{round(value, 4) + 0.0:.4f}".rstrip("0").rstrip(".")
+    return figure(value)
 
 
 def read_annex_csv(path: Path) -> pd.DataFrame:

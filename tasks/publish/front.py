@@ -1,15 +1,15 @@
-"""The annex's first page: what it is, what was chosen, what that gains and what it costs."""
+"""The annex's first page: what changes, what that gains and costs, and what it rests on."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pandas as pd
 
 from data_lake import results
 from pipeline_config.messages import Words
-
-if TYPE_CHECKING:
-    from tasks.runtime.run import Run
+from tasks.demo.workspace import is_demo
+from tasks.publish import outline as said
+from tasks.runtime.run import Run
 
 TIMETABLES = ("today", "flat", "recommended")
 MEASURE_DECIMALS = {
@@ -19,9 +19,10 @@ MEASURE_DECIMALS = {
     "destination_delay_min": 2,
     "journey_added_min": 2,
     "stop_shift_min": 2,
+    "worth_min": 2,
 }
-MAX_NOTES = 20
-REPORT_ONLY = ("model_", "speeds_", "file_remark")  # notes that bear on no number in the annex
+# Notes that bear on no reserve in the annex.
+REPORT_ONLY = ("model_", "speeds_", "file_remark", "flat_rule")
 
 
 @dataclass(frozen=True)
@@ -35,68 +36,68 @@ class Measure:
 
 @dataclass(frozen=True)
 class Front:
-    """Plain text in the annex's language. `measures` is empty if there was no backtest."""
+    """Plain text in the annex's language. `measures` is empty if there is no change to measure."""
 
     facts: list[tuple[str, str]]
-    decision: list[str]
-    backtest: str
+    headline: str
+    changes: list[str]
+    gain: list[str]
     measures: list[Measure]
-    changes: str
-    notes: list[str]
+    cost: list[str]
+    achieved: list[str]
+    guessed: list[str]
     key: list[str]
 
 
-def front_page(run: "Run", version: str, previous: str | None, words: Words) -> Front:
-    period, notes = run.period, run.notes()
-    shown = [note for note in notes if not note["code"].startswith(REPORT_ONLY)][:MAX_NOTES]
-    sentences = [words.note(note) for note in shown]
-    if len(notes) > len(shown):
-        sentences.append(words("annex.more_notes", count=len(notes) - len(shown)))
-    found = measures(run.read(results.BACKTEST), words)
-    compared = all(note["code"] != "previous_annex_lost" for note in notes)
+def front_page(run: Run, version: str, words: Words) -> Front:
+    facts, backtest = said.outline(run), run.read(results.BACKTEST)
+    overall = backtest[backtest["train_class"] == "all"]
+    cut = delay_cut(run)
+    changed = facts["changed_trains"] > 0
+    tested = [backtest_days(run, words)] if cut and changed else []
+    tested += [words.note(n) for n in run.notes() if tested and n["code"].startswith("flat_rule")]
+    flagged = run.read(results.FLAGS)["train"].nunique()
+    cycle = "winter" if run.period.name.endswith("-winter") else run.cycle
+    first, last = words.day(run.period.first_day), words.day(run.period.last_day)
     return Front(
         facts=[
-            (words("annex.cycle"), f"{words.name('cycle', run.cycle)}, {period.name}"),
-            (
-                words("annex.validity"),
-                f"{words.day(period.first_day)} – {words.day(period.last_day)}",
-            ),
+            (words("annex.validity"), f"{first} – {last}, {words.name('cycle', cycle)}"),
             (words("annex.version"), version),
-            (words("annex.as_of"), words.day(run.as_of)),
+            (words("annex.baseline"), said.baseline(facts, words)),
+            (words("annex.as_of"), as_of(run, words)),
         ],
-        decision=decision(run, words),
-        backtest=backtest_days(run, words) if found else words("annex.no_backtest"),
-        measures=found,
-        changes=changes(run.read(results.CHANGES), previous if compared else None, words),
-        notes=sentences,
+        headline=said.headline(facts, cut, words),
+        changes=[
+            *said.strategy(facts, words),
+            *said.reach(facts, words),
+            *([words("annex.flagged", count=flagged)] if flagged else []),
+        ],
+        gain=[*tested, *filter(None, [said.doubt(facts, cut, words)])],
+        measures=measures(overall, words) if changed else [],
+        cost=[journeys(run, words), *money(run, words)] if changed else [],
+        achieved=said.achieved(facts, words) or [words("annex.nothing_followed")],
+        guessed=annex_notes(run, words) or [words("quality.no_notes")],
         key=key(run, words),
     )
 
 
-def decision(run: "Run", words: Words) -> list[str]:
-    from tasks.demo.workspace import is_demo  # kept out of the process that prints the cards
-
-    choice = run.read_json(results.CHOICE)
-    summary, flags = run.read(results.TRAIN_SUMMARY), run.read(results.FLAGS)
-    strategy = words("annex.strategy", name=words.name("strategy", choice["kind"]))
-    bases = summary["basis"].value_counts().sort_index()
-    lines = [
-        f"{strategy} {words.name('choice', choice['reason'])}",
-        words(
-            "annex.trains",
-            count=len(summary),
-            bases="; ".join(
-                f"{words.names('basis', str(code))} – {n}" for code, n in bases.items()
-            ),
-        ),
-    ]
-    if len(flags):
-        lines.append(words("annex.flagged", count=flags["train"].nunique()))
-    return [words("annex.simulated"), *lines] if is_demo(run.workspace.root) else lines
+def delay_cut(run: Run) -> dict[Any, Any] | None:
+    """The backtest's row for the recommendation's cut in delay."""
+    rows = run.read(results.BACKTEST).dropna(subset="value")
+    rows = rows[(rows["train_class"] == "all") & (rows["timetable"] == "recommended")]
+    return next(iter(rows[rows["measure"] == "delay_cut_pct"].to_dict("records")), None)
 
 
-def measures(backtest: pd.DataFrame, words: Words) -> list[Measure]:
-    overall = backtest[backtest["train_class"] == "all"]
+def annex_notes(run: Run, words: Words) -> list[str]:
+    return [words.note(note) for note in run.notes() if not note["code"].startswith(REPORT_ONLY)]
+
+
+def as_of(run: Run, words: Words) -> str:
+    day = words.day(run.as_of)
+    return f"{day}. {words('annex.simulated')}" if is_demo(run.workspace.root) else day
+
+
+def measures(overall: pd.DataFrame, words: Words) -> list[Measure]:
     found = []
     for name, decimals in MEASURE_DECIMALS.items():
         rows = overall[overall["measure"] == name].set_index("timetable").reindex(TIMETABLES)
@@ -107,26 +108,55 @@ def measures(backtest: pd.DataFrame, words: Words) -> list[Measure]:
     return found
 
 
-def backtest_days(run: "Run", words: Words) -> str:
+def backtest_days(run: Run, words: Words) -> str:
     summary = run.read_json(results.BACKTEST_SUMMARY)
     first, last = (words.day(pd.Timestamp(summary[end])) for end in ("first_day", "last_day"))
     return words("annex.backtest_days", days=summary["days"], first=first, last=last)
 
 
-def changes(table: pd.DataFrame, previous: str | None, words: Words) -> str:
-    if previous is None:
-        return words("annex.nothing_to_compare")
-    if table.empty:
-        return words("annex.no_changes", version=previous)
-    return words("annex.changes_since", version=previous, count=table["train"].nunique())
+def journeys(run: Run, words: Words) -> str:
+    added = run.read(results.TRAIN_SUMMARY)["journey_added_min"]
+    said = [
+        words(f"annex.journeys_{way}", count=len(some), most=words.number(some.abs().max(), 1))
+        for way, some in (("longer", added[added > 0]), ("shorter", added[added < 0]))
+        if len(some)
+    ]
+    return " ".join(said) or words("annex.journeys_same")
 
 
-def key(run: "Run", words: Words) -> list[str]:
+def money(run: Run, words: Words) -> list[str]:
+    """A year's train-hours, and their value where the settings give unit costs."""
+    found = run.read_json(results.ECONOMICS)
+    if not found["delay_saved_train_hours"]:
+        return []
+    saved, added = (sum(found[f"{n}_train_hours"].values()) for n in ("delay_saved", "added"))
+    hours = words("annex.hours", saved=words.figure(saved, 0), added=words.figure(added, 0, True))
+    if not found["years"]:
+        return [hours, words("annex.no_money")]
+
+    def amount(value: float) -> str:
+        return f"{words.figure(value, 0)} {found['currency']}".rstrip()
+
+    year = found["years"][-1]
+    value = words(
+        "annex.money",
+        benefit=amount(year["benefit"]),
+        cost=amount(year["cost"]),
+        count=year["year"],
+        value=amount(found["net_present_value"]),
+    )
+    if found["payback_year"] is None:
+        value += f" {words('economics.no_payback')}"
+    unpriced = ", ".join(words.name("class", name) for name in found["unpriced_classes"])
+    return [hours, value, *([f"{words('economics.unpriced')} {unpriced}."] if unpriced else [])]
+
+
+def key(run: Run, words: Words) -> list[str]:
     cycles = run.settings.cycles
     months = ", ".join(words.name("month", str(month)) for month in cycles.winter_months)
     weekend = ", ".join(words.name("weekday", str(day)) for day in cycles.weekend_days)
     return [
+        words("annex.key_seasons", months=months or "–", weekend=weekend or "–"),
         words("annex.key_reserve"),
-        words("annex.key_conditions", months=months or "–", weekend=weekend or "–"),
         words("annex.key_flags"),
     ]

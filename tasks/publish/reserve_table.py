@@ -1,105 +1,107 @@
-"""The printed table of a train's sections, which the annex and the cards share."""
+"""The annex's full table: every train's reserve on every section, in half minutes."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import partial
 from itertools import groupby
 
-from data_lake.formats.clock import DAY_S, clock
-from pipeline_config.messages import Words
-from tasks.publish.edition import Edition, Row
-from tasks.publish.fonts import BOLD, BOLD_DIGITS, DIGIT_WIDTH, DIGITS
-from tasks.publish.pages import LEADING, Cell, Pages
+import numpy as np
+import pandas as pd
 
-SIGNS = 9  # in a column of numbers
+from railreserve.annex.half_minutes import sections_in_halves
+from railreserve.annex.side_by_side import TODAY_MIN
+from tasks.publish.edition import Edition
+from tasks.publish.fonts import BOLD, PLAIN, text_width
+from tasks.publish.grid import GridColumn, set_rows
+from tasks.publish.labels import route, train_facts
+from tasks.publish.pages import LEADING, Cell, Pages, SetRows
+from tasks.publish.rows import Row, rows_of
+
+SIZE = 7
+COLUMN = 39  # points, for a column of minutes
 KEPT_ROWS = 12  # a shorter block is not split between pages
 
 
-@dataclass(frozen=True)
-class ReserveTable:
-    """Sections down the page; across it, some of today's minutes and then the reserves."""
+def reserve_table(pages: Pages, edition: Edition) -> None:
+    """A block of rows for each train and span of dates, and the header on every page."""
+    words, period, titles = edition.words, edition.period, _titles(pages, edition)
+    rows, start = _rows(pages, edition), 0
 
-    pages: Pages
-    edition: Edition
-    today: tuple[str, ...]
-    reserves_title: str
-    size: float
+    def head(total: Row | None = None) -> None:
+        for cells in titles:
+            pages.row(cells, 0.85 * SIZE, shade=True)
+        if total:
+            title(total, f" ({words('annex.continued')})")
 
-    def x_of(self, column: int) -> float:
-        """Where a column of numbers starts."""
-        columns = len(self.today) + len(self.edition.conditions)
-        return self.pages.width - (columns - column) * SIGNS * DIGIT_WIDTH * self.size - 2
+    def title(total: Row, suffix: str = "") -> None:
+        facts = [route(total), train_facts(words, total), words.names("basis", total["basis"])]
+        if (total["valid_from"], total["valid_to"]) != (period.first_day, period.last_day):
+            facts.insert(0, edition.span(total))
+        pages.y -= 5
+        train_heading(pages, f"{words('column.train')} {total['train']}{suffix}", facts, SIZE)
 
-    def head(self) -> None:
-        for cells in self.titles:
-            self.pages.row(cells, 0.85 * self.size, shade=True)
-
-    @cached_property
-    def titles(self) -> list[list[Cell]]:
-        words, first = self.edition.words, len(self.today)
-        width = self.x_of(1) - self.x_of(0)
-        pairs = [name.split("_") for name in self.edition.conditions]
-        seasons, column = [], first
-        for season, group in groupby(season for season, _ in pairs):
-            count = len(list(group))
-            x, title = self.x_of(column) + width / 4, words(f"season.{season}")
-            seasons.append(Cell(title, x, (count - 0.25) * width, BOLD, 0.5))
-            column += count
-        titles = [words(f"head.{name}") for name in (*self.today, *(kind for _, kind in pairs))]
-        # The title reaches left, where it is wider than a single season's columns.
-        span = max(len(pairs), 4) * width
-        align = 0.7 if span == len(pairs) * width else 1
-        over = Cell(self.reserves_title, self.x_of(column) - span, span, BOLD, align)
-        cells = [Cell(title, self.x_of(i), width, align=1) for i, title in enumerate(titles)]
-        return [[over], seasons, [Cell(words("column.section"), 2, 0), *cells]]
-
-    def keep(self, sections: list[Row]) -> None:
-        """Makes room for a block's title and its rows, or for the first few of many."""
-        rows = len(sections) if len(sections) <= KEPT_ROWS else 3
-        self.pages.keep((rows + 5) * self.size * LEADING)
-
-    def body(self, total: Row, sections: list[Row]) -> None:
-        """A section whose reserve changes is bold where today's reserve stands beside it."""
-        words, conditions, x = self.edition.words, self.edition.conditions, self.x_of(0)
-        columns, compares = (*self.today, *conditions), "reserve_now_min" in self.today
-        for row in sections:
-            remarks = [f"⚠ {words.names('flag', row['flag'])}"] if row["flag"] else []
-            if row["basis"] != total["basis"] and compares:
-                remarks.append(f"({words.names('basis', row['basis'])})")
-            name = " ".join([row["from_name"], "→", row["to_name"], *remarks])
-            changes = compares and any(
-                abs(row[c] - row["reserve_now_min"]) > 0.005 for c in conditions
-            )
-            digits = Cell(figures(words, row, columns), x, 0, BOLD_DIGITS if changes else DIGITS)
-            self.pages.row([Cell(name, 2, x - 2), digits], self.size, rule=True)
-        digits = Cell(figures(words, total, columns), x, 0, BOLD_DIGITS)
-        self.pages.row([Cell(words("column.total"), 2, 0, BOLD), digits], self.size)
+    pages.y -= 4
+    head()
+    for total in rows_of(edition.totals):
+        count, pages.head = total["sections"] + 1, head
+        pages.keep(((count if count <= KEPT_ROWS else 3) + 3) * SIZE * LEADING)
+        title(total)
+        pages.head = partial(head, total)
+        pages.rows(rows, start, start + count)
+        start += count
+    pages.head = None
 
 
-def figures(words: Words, row: Row, columns: tuple[str, ...]) -> str:
-    """A row's numbers as one text of fixed-width columns: drawing them singly is far slower."""
-    return "".join([figure(words.language, row[c] if row[c] == row[c] else None) for c in columns])
+def train_heading(pages: Pages, name: str, facts: list[str], size: float) -> None:
+    """The name in bold, with its facts beside it."""
+    x = min(text_width(name, BOLD, size) + size, pages.width / 2)
+    pages.row([Cell(name, 0, x, BOLD), Cell(" · ".join(facts), x, pages.width - x)], size)
 
 
-@cache
-def figure(language: str, value: float | None) -> str:
-    return Words(language).number(float("nan") if value is None else value).rjust(SIGNS)
+def _x_of(pages: Pages, edition: Edition, column: int) -> float:
+    """Where a column of minutes starts."""
+    return pages.width - (len(TODAY_MIN) + len(edition.conditions) - column) * COLUMN - 2
 
 
-def departure(total: Row) -> str:
-    return clock(round(total["departure_min"] * 60) % DAY_S).removesuffix(":00")
+def _titles(pages: Pages, edition: Edition) -> list[list[Cell]]:
+    words, x_of = edition.words, partial(_x_of, pages, edition)
+    pairs = [name.split("_") for name in edition.conditions]
+    seasons, column = [], len(TODAY_MIN)
+    for season, group in groupby(season for season, _ in pairs):
+        count = len(list(group))
+        x, width = x_of(column) + COLUMN / 4, (count - 0.25) * COLUMN
+        seasons.append(Cell(words(f"season.{season}"), x, width, align=0.5))
+        column += count
+    titles = [words(f"head.{name}") for name in (*TODAY_MIN, *(kind for _, kind in pairs))]
+    cells = [
+        Cell(title, x_of(place) + 2, COLUMN - 2, align=1) for place, title in enumerate(titles)
+    ]
+    middle = min((x_of(len(TODAY_MIN)) + x_of(column) + COLUMN / 4) / 2, pages.width - 48)
+    over = Cell(words("head.recommended"), middle, 0, align=0.5)
+    return [[over], seasons, [Cell(words("column.section"), 2, 0), *cells]]
 
 
-def train_title(words: Words, total: Row) -> str:
-    train = f"{words('column.train')} {total['train']}"
-    return f"{train} · {total['origin']} {departure(total)} → {total['destination']}"
-
-
-def train_facts(words: Words, total: Row) -> str:
-    """Class, length and mass. A star marks a length and mass that are the class's defaults."""
-    return words(
-        "annex.train_facts",
-        train_class=words.name("class", total["train_class"]),
-        length=words.number(total["length_m"], 0),
-        mass=words.number(total["mass_t"], 0),
-        star="" if total["described"] else "*",
+def _rows(pages: Pages, edition: Edition) -> SetRows:
+    """Each block's sections, then its total. Only a negative reserve is bold."""
+    words, sections = edition.words, sections_in_halves(edition.reserves)
+    minutes = [*TODAY_MIN, *edition.conditions]
+    usual = np.repeat(edition.totals["basis"].to_numpy(), edition.totals["sections"])
+    flags = {code: f" ⚠ {words.names('flag', code)}" for code in sections["flag"].unique() if code}
+    bases = {code: f" ({words.names('basis', code)})" for code in sections["basis"].unique()}
+    sections["name"] = (
+        (sections["from_name"] + " → " + sections["to_name"])
+        + sections["flag"].map(flags).astype("str").fillna("")
+        + sections["basis"].map(bases).astype("str").where(sections["basis"] != usual, "")
     )
+    sections["block"], _ = pd.factorize(sections["block"])
+    totals = sections.groupby("block", as_index=False)[minutes].sum(min_count=1)
+    rows = pd.concat([sections[["block", "name", *minutes]], totals.assign(name="")])
+    rows, room = rows.sort_values("block", kind="stable"), _x_of(pages, edition, 0) - 4
+
+    def name(text: str) -> Cell:
+        return Cell(text, 2, room) if text else Cell(words("column.total"), 2, room, align=1)
+
+    def figure(column: int, value: float) -> Cell:
+        x = _x_of(pages, edition, column + 1)
+        return Cell(words.number(value, 1), x, 0, BOLD if value < 0 else PLAIN, 1)
+
+    figures = [GridColumn(rows[each], partial(figure, at)) for at, each in enumerate(minutes)]
+    return set_rows(pages, [GridColumn(rows["name"], name), *figures], SIZE)

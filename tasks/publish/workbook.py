@@ -1,196 +1,188 @@
-"""annex.xlsx: the annex with real numbers and dates, frozen headers and filters."""
+"""annex.xlsx: the annex with real numbers, dates and times, as exact as in the CSV files."""
 
-import io
-import math
-from collections.abc import Callable, Sequence
-from datetime import date, datetime, time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
-from xlsxwriter import Workbook
-from xlsxwriter.format import Format
-from xlsxwriter.worksheet import Worksheet
 
+from pipeline_config.messages import Words
 from railreserve.annex.side_by_side import TODAY_MIN
 from tasks.publish.edition import Edition
 from tasks.publish.front import TIMETABLES
-from tasks.publish.memo import Memo
-from tasks.publish.sheet_rows import write_filled
+from tasks.publish.labels import DAY_MIN, conditions_in_words
+from tasks.publish.sheets import EXCEL_EPOCH, SheetColumn, write_sheets
 
-SHEET_ROWS = 1_048_575  # Excel's limit, less the header; a longer table goes on in another sheet
-A4_PAPER = 9
-EXCEL_EPOCH = date(1899, 12, 30)
-HEADER = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8E8E8", "bottom": 1}
-FRONT_WIDTHS = (46, 17, 17, 17, 13, 13)
-
-
-class SheetColumn(NamedTuple):
-    """A column of text, or of numbers if it has a number format."""
-
-    title: str
-    values: list[Any]
-    number_format: str = ""
+Sheet = list[SheetColumn]
 
 
 def write_workbook(edition: Edition, path: Path) -> None:
-    layout, words = io.BytesIO(), edition.words
-    sheets = []
-    with Workbook(layout, {"in_memory": True}) as book:
-        # Not the time of writing, so that a rebuilt version has the same bytes.
-        created = datetime.combine(edition.period.first_day, time())
-        book.set_properties({"title": words("annex.title"), "created": created})
-        front_sheet(book, edition)
-        # One for each number format and wrapping: of equal formats, only the first gets an index.
-        formats = Memo(
-            lambda key: book.add_format(
-                {"num_format": key[0], "text_wrap": key[1], "valign": "top"}
-            )
-        )
-        for name, columns in tables(edition).items():
-            for part, start in enumerate(range(0, len(columns[0].values) or 1, SHEET_ROWS), 1):
-                title = words(f"sheet.{name}") + (f" {part}" if part > 1 else "")
-                some = [c._replace(values=c.values[start : start + SHEET_ROWS]) for c in columns]
-                sheets.append(zip(some, table_sheet(book, title, some, formats), strict=True))
-    rows = {
-        number: [(column.values, style.xf_index) for column, style in sheet]
-        for number, sheet in enumerate(sheets, 2)
-    }
-    write_filled(layout.getvalue(), rows, path)
-
-
-def tables(edition: Edition) -> dict[str, list[SheetColumn]]:
     words = edition.words
+    sheets = {
+        "front": front(edition),
+        "gain": gain(edition),
+        "changed": changed(edition),
+        "timetable": timetable(edition),
+        **reserves(edition),
+        "freight": freight(edition),
+    }
+    titled = {words(f"sheet.{name}"): columns for name, columns in sheets.items() if columns}
+    write_sheets(path, titled, [words("sheet.front"), words("sheet.gain")], edition.foot)
 
-    def text(title: str, codes: pd.Series, say: Callable[[Any], str] = str) -> SheetColumn:
-        said = {code: say(code) for code in codes.unique()}
-        return SheetColumn(words(f"column.{title}"), [said[code] for code in codes.tolist()])
 
-    def coded(table: pd.DataFrame, name: str, group: str) -> SheetColumn:
-        return text(name, table[name], lambda codes: words.names(group, codes))
+def front(edition: Edition) -> Sheet:
+    words, page, standing = edition.words, edition.front, edition.standing
+    signing, approval = standing.signing, " ".join(standing.approval(words))
+    rows = [
+        (words("annex.railway"), signing.railway),
+        *page.facts,
+        (words("annex.author"), signing.author),
+        *((words("annex.agreed"), ": ".join(filter(None, o))) for o in standing.offices(words)),
+        (words("annex.approver"), ": ".join(filter(None, (signing.approved_by, approval)))),
+    ]
+    for title, texts in (
+        ("decision", [page.headline, *page.changes]),
+        ("gain", page.gain),
+        ("cost", page.cost),
+        ("achieved", page.achieved),
+        ("guessed", page.guessed),
+        ("key", [*page.key, words("annex.key_exact")]),
+    ):
+        rows += [("" if at else words(f"annex.{title}"), text) for at, text in enumerate(texts)]
+    labels, values = zip(*rows, strict=True)
+    return [SheetColumn(standing.mark(words), labels), SheetColumn(words("annex.title"), values)]
 
-    def numbers(
-        table: pd.DataFrame, names: Sequence[str], shape: str = "0.00"
-    ) -> list[SheetColumn]:
-        return [SheetColumn(words(f"column.{name}"), table[name].tolist(), shape) for name in names]
 
-    def span(table: pd.DataFrame) -> list[SheetColumn]:
+def gain(edition: Edition) -> Sheet:
+    words, measures = edition.words, edition.front.measures
+    titles = [*(f"timetable.{name}" for name in TIMETABLES), "annex.low", "annex.high"]
+    figures = [
+        SheetColumn(words(title), [measure.values[place] for measure in measures], "0.00")
+        for place, title in enumerate(titles)
+    ]
+    names = SheetColumn(words("annex.gain"), [measure.title for measure in measures])
+    return [names, *figures] if measures else []
+
+
+def changed(edition: Edition) -> Sheet:
+    words, why = edition.words, edition.reasons
+    trains = edition.trains.loc[list(why)].reset_index()
+    return [
+        *_texts(words, trains, "train"),
+        SheetColumn(words("head.rank"), trains.index.to_numpy() + 1.0, "0"),
+        *_texts(words, trains, "origin", "destination"),
+        *_numbers(words, trains, "delay_now_min", "delay_new_min"),
+        SheetColumn(words("measure.worth_min"), trains["worth_min"], "0.00"),
+        SheetColumn(words("column.reason"), list(why.values())),
+    ]
+
+
+def timetable(edition: Edition) -> Sheet:
+    """Times are fractions of a day, so one after midnight is over 1 and they subtract rightly."""
+    words, times = edition.words, edition.times
+    calls, days = times.calls, pd.array(times.labels, "str")
+    base = times.timings["base"].to_numpy()[calls["timing"]]
+    moved = calls["change_min"].abs() > 0
+    clocks = [
+        SheetColumn(words(f"head.{name}"), (t.mask(t < 0, t + DAY_MIN)) / DAY_MIN, "hh:mm:ss")
+        for name in ("old_arrival", "old_departure", "new_arrival", "new_departure")
+        for t in [calls[f"{name}_min"]]
+    ]
+    return [
+        *_texts(words, calls, "train"),
+        SheetColumn(words("column.day_kind"), pd.Series(days.take(calls["timing"].to_numpy()))),
+        SheetColumn(words("column.station"), edition.named(calls["station"])),
+        _said(words, "head.passes", calls["stops"], {True: "", False: words("list.yes")}.get),
+        *clocks,
+        *_numbers(words, calls.assign(change_min=calls["change_min"].where(moved)), "change_min"),
+        _coded(words, "column.reason", calls["reason"].where(moved & base), "reason"),
+    ]
+
+
+def reserves(edition: Edition) -> dict[str, Sheet]:
+    words, totals, flags, changes = edition.words, edition.totals, edition.flags, edition.changes
+
+    def ends(table: pd.DataFrame) -> Sheet:
         return [
-            column._replace(values=[(day - EXCEL_EPOCH).days for day in column.values])
-            for column in numbers(table, ("valid_from", "valid_to"), words("format.sheet_day"))
+            SheetColumn(words(f"column.{e}_station"), table[f"{e}_name"]) for e in ("from", "to")
         ]
 
-    def ends(table: pd.DataFrame) -> list[SheetColumn]:
-        return [text("from_station", table["from_name"]), text("to_station", table["to_name"])]
+    def minutes(table: pd.DataFrame) -> Sheet:
+        codes = [_coded(words, f"column.{name}", table[name], name) for name in ("basis", "flag")]
+        figures = _numbers(words, table, *TODAY_MIN, *edition.conditions)
+        return [*_span(words, table), *figures, *codes]
 
-    def minutes(table: pd.DataFrame) -> list[SheetColumn]:
-        figures = numbers(table, (*TODAY_MIN, *edition.conditions))
-        return [
-            *span(table),
-            *figures,
-            coded(table, "basis", "basis"),
-            coded(table, "flag", "flag"),
-        ]
+    def when(names: str) -> str:
+        return conditions_in_words(words, names.split(), edition.conditions)
 
-    reserves, totals = edition.reserves, edition.totals
-    flags, changes = edition.flags, edition.changes
+    def described(own: bool) -> str:
+        return words(f"described.{own:d}")
+
+    sections = edition.reserves
     return {
-        "reserves": [text("train", reserves["train"]), *ends(reserves), *minutes(reserves)],
+        "reserves": [*_texts(words, sections, "train"), *ends(sections), *minutes(sections)],
         "totals": [
-            text("train", totals["train"]),
-            text("train_class", totals["train_class"], lambda name: words.name("class", name)),
-            text("origin", totals["origin"]),
-            text("destination", totals["destination"]),
-            *numbers(totals, ("length_m", "mass_t"), "0"),
-            text("described", totals["described"], lambda own: words(f"described.{int(own)}")),
+            *_texts(words, totals, "train"),
+            _said(words, "column.train_class", totals["train_class"], partial(words.name, "class")),
+            *_texts(words, totals, "origin", "destination"),
+            *_numbers(words, totals, "length_m", "mass_t", shape="0"),
+            _said(words, "column.described", totals["described"], described),
             *minutes(totals),
         ],
         "flags": [
-            text("train", flags["train"]),
-            coded(flags, "flag", "flag"),
+            *_texts(words, flags, "train"),
+            _coded(words, "column.flag", flags["flag"], "flag"),
             *ends(flags),
-            *span(flags),
-            *numbers(flags, ("value",)),
+            *_span(words, flags),
+            *_numbers(words, flags, "value"),
         ],
         "changes": [
-            text("train", changes["train"]),
-            text("section", changes["section"]),
-            text("day_kind", changes["conditions"], edition.when),
-            *span(changes),
-            *numbers(changes, ("old_min", "new_min", "change_min")),
-            coded(changes, "what", "change"),
+            *_texts(words, changes, "train", "section"),
+            _said(words, "column.day_kind", changes["conditions"], when),
+            *_span(words, changes),
+            *_numbers(words, changes, "old_min", "new_min", "change_min"),
+            _coded(words, "column.what", changes["what"], "change"),
         ],
     }
 
 
-def table_sheet(
-    book: Workbook, title: str, columns: list[SheetColumn], formats: Memo
-) -> list[Format]:
-    """Lays out a sheet, all but the rows under its header. Returns each column's format."""
-    sheet, header, styles = printed_sheet(book, title), book.add_format(HEADER), []
-    sheet.set_landscape()
-    sheet.set_row(0, 64)
-    for place, column in enumerate(columns):
-        longest = 0 if column.number_format else max(map(len, set(column.values)), default=0)
-        width = min(max(longest, *map(len, column.title.split()), 9), 50) + 3
-        styles.append(formats[column.number_format or "@", longest > 50])
-        sheet.set_column(place, place, width, styles[-1])
-        sheet.write_string(0, place, column.title, header)
-    sheet.freeze_panes(1, 1)
-    sheet.autofilter(0, 0, len(columns[0].values), len(columns) - 1)
-    sheet.repeat_rows(0)
-    return styles
+def freight(edition: Edition) -> Sheet:
+    words, table = edition.words, edition.freight
+    columns = [
+        *_texts(words, table, "section"),
+        _said(words, "column.train_class", table["train_class"], partial(words.name, "class")),
+        *_numbers(words, table, "minimum_min", "reserve_now_min", "reserve_recommended_min"),
+        SheetColumn(words("head.running_time_min"), table["running_time_min"].round(2), "0.00"),
+    ]
+    return columns if len(table) else []
 
 
-def printed_sheet(book: Workbook, title: str) -> Worksheet:
-    sheet = book.add_worksheet(title)
-    sheet.set_paper(A4_PAPER)
-    sheet.fit_to_pages(1, 0)
-    sheet.set_footer("&L&A&R&P / &N")
-    return sheet
+def _texts(words: Words, table: pd.DataFrame, *names: str) -> Sheet:
+    return [SheetColumn(words(f"column.{name}"), table[name]) for name in names]
 
 
-def front_sheet(book: Workbook, edition: Edition) -> None:
-    words, front = edition.words, edition.front
-    sheet = printed_sheet(book, words("sheet.front"))
-    sheet.hide_gridlines(2)
-    for place, width in enumerate(FRONT_WIDTHS):
-        sheet.set_column(place, place, width)
-    bold, last = book.add_format({"bold": True}), len(FRONT_WIDTHS) - 1
-    wrapped = book.add_format({"text_wrap": True, "valign": "top"})
+def _numbers(words: Words, table: pd.DataFrame, *names: str, shape: str = "0.00") -> Sheet:
+    return [
+        SheetColumn(words(f"column.{name}"), table[name].astype(float).round(4), shape)
+        for name in names
+    ]
 
-    def paragraphs(row: int, title: str, texts: Sequence[str]) -> int:
-        sheet.write_string(row + 1, 0, words(f"annex.{title}"), bold)
-        for at, text in enumerate(texts, row + 2):
-            # Excel does not fit the height of merged cells by itself.
-            sheet.set_row(at, 15 * math.ceil(len(text) / (0.9 * sum(FRONT_WIDTHS))) + 2)
-            sheet.merge_range(at, 0, at, last, "", wrapped)
-            sheet.write_string(at, 0, text, wrapped)
-        return row + 2 + len(texts)
 
-    sheet.write_string(0, 3, words("annex.approve"), bold)
-    for row, label in enumerate(("post", "signature", "date"), 1):
-        sheet.set_row(row, 24)
-        sheet.write_string(row, 2, words(f"annex.{label}"), book.add_format({"align": "right"}))
-        sheet.merge_range(row, 3, row, last, "", book.add_format({"bottom": 1}))
-    sheet.write_string(5, 0, words("annex.title"), book.add_format({"bold": True, "font_size": 15}))
-    for row, (label, value) in enumerate(front.facts, 7):
-        sheet.write_string(row, 0, label)
-        sheet.write_string(row, 1, value, bold)
-    row = paragraphs(7 + len(front.facts), "decision", [*front.decision, front.changes])
-    row = paragraphs(row, "backtest", [front.backtest])
-    if front.measures:
-        titles = ["", *(words(f"timetable.{name}") for name in TIMETABLES)]
-        titles += [words("annex.low"), words("annex.high")]
-        sheet.write_row(row, 0, titles, book.add_format(HEADER | {"align": "right"}))
-        row += 1
-    for measure in front.measures:
-        sheet.write_string(row, 0, measure.title)
-        values = [value if math.isfinite(value) else None for value in measure.values]
-        sheet.write_row(
-            row, 1, values, book.add_format({"num_format": "0." + "0" * measure.decimals})
-        )
-        row += 1
-    if front.notes:
-        row = paragraphs(row, "notes", front.notes)
-    paragraphs(row, "key", front.key)
+def _said(words: Words, title: str, values: pd.Series, say: Callable[[Any], Any]) -> SheetColumn:
+    """Each value in words. One that is missing, or has no words, leaves its cell empty."""
+    places, distinct = pd.factorize(values)
+    texts = pd.array([*(say(value) or None for value in distinct.tolist()), None], "str")
+    return SheetColumn(words(title), pd.Series(texts.take(places)))
+
+
+def _coded(words: Words, title: str, codes: pd.Series, group: str) -> SheetColumn:
+    return _said(words, title, codes, partial(words.names, group))
+
+
+def _span(words: Words, table: pd.DataFrame) -> Sheet:
+    shape = words("format.sheet_day")
+    return [
+        SheetColumn(words(f"column.{end}"), [(d - EXCEL_EPOCH).days for d in table[end]], shape)
+        for end in ("valid_from", "valid_to")
+    ]

@@ -1,25 +1,30 @@
 """The publish stage: every file of a version, from a run's result tables."""
 
+import gc
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
 
 from data_lake import results
 from data_lake.atomic import file_sha256
-from data_lake.versions import MANIFEST, Version, changes_from_baseline
+from data_lake.versions import Version, changes_from_baseline
+from pipeline_config.messages import Words
+from tasks.publish import losses
 from tasks.publish.annex_pdf import annex_pdf
-from tasks.publish.aside import aside
-from tasks.publish.cards import cards_pdf, write_cards_json
+from tasks.publish.cards import write_cards_json
+from tasks.publish.cards_pdf import cards_pdf
 from tasks.publish.csv_files import read_annex_csv, write_csv_files
 from tasks.publish.economics import economics
 from tasks.publish.edition import load_edition
 from tasks.publish.report import write_report
+from tasks.publish.standing import Standing
 from tasks.publish.workbook import write_workbook
 from tasks.runtime.manifest import previous_version, publish_version
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
-
-SECOND_CORE_ROWS = 8000  # below this, starting a process costs about what the cards do
 
 
 @stage("publish")
@@ -29,22 +34,41 @@ def publish(run: Run) -> Path:
     return publish_version(run, lambda folder, version: render(run, folder, version))
 
 
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Rendering makes millions of objects that are not garbage, and searching them is slow."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@_without_collecting()
 def render(run: Run, folder: Path, version: Version) -> None:
     """Writes all of a version's files but its manifest. Results that exist are left as they are."""
     add_results(run)
-    edition = load_edition(run, version, compared_with(run, version))
-    large = len(edition.reserves) > SECOND_CORE_ROWS
-    with aside(cards_pdf, edition, in_own_process=large) as printed_cards:
+    settings = run.settings
+    draft = Standing(settings.signing, settings.timezone)
+    edition = load_edition(run, version.id, Words(settings.language), draft)
+    # Half of the workbook's time is spent outside Python, so it can have the second core.
+    with ThreadPoolExecutor(1) as pool:
+        workbook = pool.submit(write_workbook, edition, folder / "annex.xlsx")
         write_csv_files(run, folder)
-        write_workbook(edition, folder / "annex.xlsx")
         write_cards_json(edition, folder / "cards.json")
         (folder / "annex.pdf").write_bytes(annex_pdf(edition))
+        (folder / "cards.pdf").write_bytes(cards_pdf(edition))
         write_report(run, version, folder / "report.html")
-        (folder / "cards.pdf").write_bytes(printed_cards())
+        workbook.result()
 
 
 def add_results(run: Run) -> None:
-    """Writes `economics` and `changes`, unless the run has them."""
+    """Writes the results that are worked out on publishing, unless the run has them."""
+    if not all(map(run.has, losses.TABLES)):
+        for table, rows in zip(losses.TABLES, losses.losses_of(run), strict=True):
+            run.write(table, rows)
     if not run.has(results.ECONOMICS):
         summary = (
             run.read_json(results.BACKTEST_SUMMARY) if run.has(results.BACKTEST_SUMMARY) else {}
@@ -67,11 +91,3 @@ def published_annex(run: Run, version: Version) -> pd.DataFrame | None:
     path = version.folder / "annex.csv"
     whole = path.is_file() and file_sha256(path) == manifest.outputs.get(path.name)
     return read_annex_csv(path) if whole else None
-
-
-def compared_with(run: Run, version: Version) -> str | None:
-    """The id of the version that the changes are counted from, as it was at publishing."""
-    if (version.folder / MANIFEST).is_file():
-        return version.manifest().previous
-    previous = previous_version(run)
-    return previous.id if previous else None

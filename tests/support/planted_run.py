@@ -27,6 +27,7 @@ PATHS = {
     "9": ["007", "C", "<b>x</b>", "R"],
     "../a|b": ["A", "=1+1", "A", "=1+1", 'say "no", twice'],
 }
+LOSS_MIN = 5.17
 WORKS = (date(2027, 7, 1), date(2027, 7, 31))
 
 
@@ -49,9 +50,12 @@ class PlantedRun(Run):
         return pd.concat([STATIONS.empty(), rows]).astype({"name": "str", "name_en": "str"})
 
 
-def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backtested=True):
-    """Train 9 runs on workdays only. Train 10 meets works in July, which leave it short."""
-    settings = Settings(language=language, timezone="Europe/Kyiv")
+def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backtested=True, **more):
+    """Train 9 runs on workdays only. Train 10 meets works in July, which leave it short.
+
+    At weekends during the works it is given two minutes more on its first leg.
+    """
+    settings = Settings(language=language, timezone="Europe/Kyiv", **more)
     exists = (root / "railreserve.toml").exists()
     workspace = Workspace.open(root) if exists else Workspace.create(root, settings)
     folder = new_results_folder(workspace, "annual")
@@ -60,15 +64,18 @@ def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backteste
         workspace, settings, "annual", as_of, PERIOD, 3.0, folder, snapshot, names=names
     )
     Catalogue().save(snapshot)
-    annex, calls = planted_annex(paths, seed), planted_calls(paths)
+    calls = planted_calls(paths, seed)
+    annex = planted_annex(calls)
     ends = calls.groupby("train", sort=False)["station"].agg(origin="first", destination="last")
-    trains = calls.drop_duplicates("train")[["train", "number", "train_class"]].join(
+    trains = calls.drop_duplicates("train")[["train", "number", "train_class", "days"]].join(
         ends, on="train"
     )
     short = annex[annex["flag"] != ""].drop_duplicates(["train", "section"])
     variant = calls[calls["train"] == "10"].assign(season="summer", day_kind="weekend")
     variant = variant.assign(valid_from=pd.Timestamp(WORKS[0]), valid_to=pd.Timestamp(WORKS[1]))
-    variant.loc[variant["sequence"] > 0, ["planned_arrival_min", "planned_departure_min"]] += 2
+    variant.loc[
+        variant["sequence"] > 0, ["planned_arrival_min", "planned_departure_min", "shift_min"]
+    ] += 2
     run.write(results.ANNEX, annex)
     run.write(results.PROPOSED_TIMETABLE, calls)
     run.write(results.TIMETABLE_VARIANTS, variant)
@@ -78,7 +85,23 @@ def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backteste
         results.TRAINS,
         trains.assign(length_m=412.0, mass_t=935.0, described=described, departure_min=1430.0),
     )
-    run.write(results.TRAIN_SUMMARY, trains.assign(basis="history" if backtested else "norm"))
+    run.write(
+        results.TRAIN_SUMMARY,
+        trains.assign(
+            basis="history" if backtested else "norm",
+            own_runs=20,
+            delay_now_min=4.0,
+            delay_new_min=3.0 - 0.1 * np.arange(len(trains)),
+            journey_added_min=calls.groupby("train", sort=False)["shift_min"].last().to_numpy(),
+        ),
+    )
+    works = {"valid_from": pd.Timestamp(WORKS[0]), "valid_to": pd.Timestamp(WORKS[1])}
+    met = pd.DataFrame([{"train": "10", "restriction": "=bridge", "loss_min": LOSS_MIN, **works}])
+    met = met[met["train"].isin(paths)]
+    place = {"from_station": "=1+1", "to_station": "C", "from_km": 10.0, "to_km": 11.25}
+    run.write(results.LEG_LOSSES, met.assign(sequence=2))
+    run.write(results.RESTRICTIONS_MET, met)
+    run.write(results.RESTRICTION_COSTS, met.assign(**place, speed_kmh=40.0, trains=1))
     flags = short[["train", "flag", "from_station", "to_station", "valid_from", "valid_to"]]
     run.write(results.FLAGS, flags.assign(value=-short["reserve_recommended_min"]))
     run.write(results.BACKTEST, planted_backtest().head(None if backtested else 0))
@@ -95,9 +118,11 @@ def planted_run(root, language="en", seed=1, paths=PATHS, names=NAMES, backteste
     return run
 
 
-def planted_annex(paths, seed):
-    random, rows = np.random.default_rng(seed), []
-    for train, path in paths.items():
+def planted_annex(calls):
+    """Each leg is a section."""
+    rows = []
+    for train, own in calls.groupby("train", sort=False):
+        path, changes = own["station"].tolist(), own["change_min"].tolist()
         spans = [(PERIOD.first_day, PERIOD.last_day)]
         if train == "10":
             spans = [
@@ -110,9 +135,10 @@ def planted_annex(paths, seed):
             if season == "winter" and span[1].year == 2027:
                 continue
             for position, (start, end) in enumerate(itertools.pairwise(path)):
-                loss = 3.17 if span == WORKS and position == 1 else 0.0
-                now = round(2.25 - loss, 2)
-                new = now if position < 2 and train == "10" else random.integers(900) / 100
+                loss = LOSS_MIN if span == WORKS and position == 1 else 0.0
+                now = round(20.3 + position - minimum_min(position + 1) - loss, 2)
+                eased = span == WORKS and kind == "weekend" and position == 0
+                new = round(now + changes[position + 1] + 2 * eased, 2)
                 rows.append(
                     {
                         "train": train,
@@ -125,8 +151,8 @@ def planted_annex(paths, seed):
                         "day_kind": kind,
                         "valid_from": pd.Timestamp(span[0]),
                         "valid_to": pd.Timestamp(span[1]),
-                        "scheduled_min": 20.0 + position,
-                        "minimum_min": 17.75 + position,
+                        "scheduled_min": 20.3 + position,
+                        "minimum_min": minimum_min(position + 1),
                         "restriction_loss_min": loss,
                         "reserve_now_min": now,
                         "reserve_recommended_min": new,
@@ -138,29 +164,38 @@ def planted_annex(paths, seed):
     return pd.DataFrame(rows)
 
 
-def planted_calls(paths):
-    """Each train leaves at 23:50, and passes its second station."""
-    rows = [
-        {
-            "train": train,
-            "number": train,
-            "train_class": "passenger",
-            "sequence": place,
-            "station": station,
-            "stops": place != 1,
-            "planned_arrival_min": 1430 + 22.5 * place,
-            "planned_departure_min": 1430 + 22.5 * place + (place > 1),
-            "minimum_min": 16.75 + place if place else 0.0,
-            "days": "1111100" if train == "9" else "1111111",
-            "shift_min": 0.5 * place,
-        }
-        for train, path in paths.items()
-        for place, station in enumerate(path)
-    ]
-    nothing = dict.fromkeys(
-        ("change_min", "restriction_loss_min", "delay_now_min", "delay_new_min"), 0.0
-    )
-    texts = dict.fromkeys(("extra_dates", "except_dates", "reason"), "")
+def minimum_min(place):
+    return round(17.13 + place - 0.11 * (place % 4), 2) if place else 0.0
+
+
+def planted_calls(paths, seed):
+    """Each train leaves at 23:50, and passes its second station. Legs now take 20.3, 21.3, ..."""
+    random, rows = np.random.default_rng(seed), []
+    for train, path in paths.items():
+        departure, shift = 1430.0, 0.0
+        for place, station in enumerate(path):
+            change = [0.0, 1.5, -0.5][place] if place < 3 else random.integers(-2, 5) / 2
+            arrival, shift = departure + (19.3 + place + change) * bool(place), shift + change
+            departure = arrival + (place > 1)
+            rows.append(
+                {
+                    "train": train,
+                    "number": train,
+                    "train_class": "passenger",
+                    "sequence": place,
+                    "station": station,
+                    "stops": place != 1,
+                    "planned_arrival_min": round(arrival, 1),
+                    "planned_departure_min": round(departure, 1),
+                    "minimum_min": minimum_min(place),
+                    "days": "1111100" if train == "9" else "1111111",
+                    "shift_min": shift,
+                    "change_min": change,
+                    "reason": "loses_time" if change > 0 else "spare_reserve" * bool(change),
+                }
+            )
+    nothing = dict.fromkeys(("restriction_loss_min", "delay_now_min", "delay_new_min"), 0.0)
+    texts = dict.fromkeys(("extra_dates", "except_dates"), "")
     return pd.DataFrame(rows).assign(valid_from=pd.NaT, valid_to=pd.NaT, **nothing, **texts)
 
 

@@ -7,7 +7,9 @@ import pandas as pd
 
 from data_lake import results
 from pipeline_config.messages import Words
+from pipeline_config.messages.sentences import translated
 from railreserve.diagram import class_colours
+from tasks.publish.edition import by_gain
 from tasks.publish.report.layout import station_places
 from tasks.publish.report.names import route_name
 from tasks.publish.report.packing import pack
@@ -74,9 +76,8 @@ def _trains(run: Run) -> pd.DataFrame:
     """Those that gain most come first."""
     facts = ["train", "number", "length_m", "mass_t", "origin", "destination", "departure_min"]
     trains = run.read(results.TRAIN_SUMMARY).merge(run.read(results.TRAINS)[facts], on="train")
-    gain_min = (trains["delay_now_min"] - trains["delay_new_min"]).fillna(0) * trains["own_runs"]
     trains["codes"] = trains.pop("number") + " " + trains["origin"] + " " + trains["destination"]
-    return trains.iloc[np.argsort(-gain_min.to_numpy(float), kind="stable")]
+    return by_gain(run, trains.set_index("train")).reset_index()
 
 
 def _sections(run: Run, links: pd.DataFrame, stations: dict[str, str]) -> pd.DataFrame:
@@ -128,4 +129,5 @@ def _payoff(run: Run) -> pd.DataFrame:
 def _faults(run: Run, words: Words) -> pd.DataFrame:
     faults = run.read(results.FAULTS).rename(columns={"reason": "message"})
     faults["fault"] = [words.name("fault", code) for code in faults.pop("code")]
+    faults["message"] = [translated(text, words.language) for text in faults["message"]]
     return faults

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from pipeline_config.messages import Words
+from tasks.publish.outline import strategy_name
 
 
 def section_names(sections: pd.DataFrame, stations: Mapping[str, str]) -> pd.Series:
@@ -19,12 +20,12 @@ def route_name(codes: str, stations: Mapping[str, str], between: str = " → ") 
 
 
 def strategy_names(strategies: pd.DataFrame, words: Words) -> dict[str, str]:
-    """By strategy. The allocations are told apart by their budgets."""
-    return {
-        row.strategy: (
-            words("game.budget", name=words("strategy.allocation"), pct=words.short(row.budget_pct))
-            if row.kind == "allocation"
-            else words.name("strategy", row.kind)
-        )
-        for row in strategies.itertuples()
-    }
+    """By strategy. The allocations are told apart by their caps, and the user's by their names."""
+
+    def name(strategy: str, kind: str, budget_pct: float) -> str:
+        if kind == "allocation":
+            return words("game.budget", name=words("chart.allocation"), pct=words.short(budget_pct))
+        return strategy_name(strategy, kind, words)
+
+    rows = strategies[["strategy", "kind", "budget_pct"]].itertuples(index=False)
+    return {row[0]: name(*row) for row in rows}

@@ -20,7 +20,6 @@ from tasks.publish.report import summary
 from tasks.publish.report.browser_data import browser_data, browser_tables
 from tasks.publish.report.names import section_names, strategy_names
 from tasks.publish.report.parts import contents
-from tasks.runtime.manifest import previous_version
 from tasks.runtime.run import Run
 
 SCRIPTS = "data lists charts trains network sections evidence diagram main"
@@ -50,7 +49,6 @@ def write_report(run: Run, version: Version, path: Path) -> None:
         **_facts(run, tables, words),
         contents=contents(run, words),
         version=version,
-        previous=previous_version(run),
         names=names,
         rows={name: len(table) for name, table in tables.items()},
         data=browser_data(tables, names, words),
@@ -67,7 +65,7 @@ def _facts(run: Run, tables: dict[str, pd.DataFrame], words: Words) -> dict[str,
         "run": run,
         "simulated": is_demo(run.workspace.root),
         "choice": run.read_json(results.CHOICE),
-        "changed_trains": summary.changed_trains(tables["annex"], tables["calls"]),
+        "opening": summary.opening(run, words),
         "flagged_trains": tables["flags"].groupby("flag")["train"].nunique().to_dict(),
         "largest_changes": summary.largest_changes(tables["calls"]),
         "backtest": summary.backtest(run),
@@ -80,7 +78,7 @@ def _facts(run: Run, tables: dict[str, pd.DataFrame], words: Words) -> dict[str,
         "norms": summary.norms_by_class(run, tables["trains"]),
         "speeds": run.read(results.SPEEDS).dropna(subset="technical_kmh_before"),
         "economics": run.read_json(results.ECONOMICS),
-        "totals": tables["quality"][["rows_read", "accepted", "duplicates", "quarantined"]].sum(),
+        "totals": tables["quality"].sum(numeric_only=True),
         "notes": [words.note(note) for note in run.notes()],
     }
 

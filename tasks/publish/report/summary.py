@@ -5,6 +5,9 @@ from typing import Any
 import pandas as pd
 
 from data_lake import results
+from pipeline_config.messages import Words
+from tasks.publish import outline
+from tasks.publish.front import annex_notes, delay_cut
 from tasks.runtime.run import Run
 
 LEGS_SHOWN = 3
@@ -20,11 +23,19 @@ def backtest(run: Run) -> dict[str, dict[str, dict[str, Any]]]:
     return {name: nested[name] for name in ("all", *run.settings.class_names) if name in nested}
 
 
-def changed_trains(annex: pd.DataFrame, calls: pd.DataFrame) -> int:
-    """Trains whose reserve on a section, or whose time at a timing point, changes."""
-    resized = annex.loc[annex["change_min"].abs() > LEAST_CHANGE_MIN, "train"]
-    retimed = calls.loc[calls["shift_min"].abs() > LEAST_CHANGE_MIN, "train"]
-    return len({*resized.unique(), *retimed.unique()})
+def opening(run: Run, words: Words) -> dict[str, Any]:
+    """The sentences of the annex's first page."""
+    facts, cut = outline.outline(run), delay_cut(run)
+    return {
+        "changed_trains": facts["changed_trains"],
+        "headline": outline.headline(facts, cut, words),
+        "doubt": outline.doubt(facts, cut, words),
+        "strategy": outline.strategy(facts, words),
+        "baseline": outline.baseline(facts, words),
+        "reach": outline.reach(facts, words),
+        "achieved": outline.achieved(facts, words),
+        "notes": annex_notes(run, words),
+    }
 
 
 def largest_changes(calls: pd.DataFrame) -> dict[str, pd.DataFrame]:

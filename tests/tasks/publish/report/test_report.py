@@ -5,8 +5,7 @@ from dataclasses import replace
 import pytest
 
 from data_lake import results
-from data_lake.versions import Version, compare_annexes
-from tasks.publish.report import page as report_page
+from data_lake.versions import compare_annexes
 from tests.support.browser import visit
 
 # Latin text that the Ukrainian report rightly holds: names from the data, files and settings.
@@ -138,7 +137,7 @@ def test_the_ukrainian_report_is_all_translated_and_fits_a_phone(browser, demo_r
     with visit(browser, report_of(demo_run, "uk"), width=380) as seen:
         seen.draw_all()
         assert seen.page.evaluate("document.documentElement.scrollWidth") == 380
-        # The readers' own messages are in English, and their column says so.
+        # The readers' messages quote the files' own headers and cells.
         unseen = seen.page.locator("script, noscript, style, td[data-column=message]")
         unseen.evaluate_all("nodes => nodes.forEach(node => node.remove())")
         text = " ".join(seen.page.locator("body :not(:has(*)), body p").all_text_contents())
@@ -158,19 +157,15 @@ def test_one_day_gives_sentences_where_charts_would_be(browser, one_day_run, rep
         assert (seen.requests, seen.errors) == ([], [])
 
 
-def test_changes_are_listed_and_a_loss_is_owned_up_to(
-    browser, demo_run, report_of, tmp_path, monkeypatch
-):
+def test_changes_are_listed_and_a_loss_is_owned_up_to(browser, demo_run, report_of, tmp_path):
     run = replace(demo_run, folder=shutil.copytree(demo_run.folder, tmp_path / "results"))
     annex = run.read("annex")
     old = annex.replace({"train": {"2": "withdrawn"}})
     run.write(results.CHANGES, compare_annexes(old, annex))
     run.write(results.BACKTEST, run.read("backtest").assign(value=-1.0, low=-2.0, high=0.5))
-    monkeypatch.setattr(report_page, "previous_version", lambda _: Version("annual", "p", 7, None))
     with visit(browser, report_of(run)) as seen:
         assert "less delay" not in seen.page.inner_text("h1")
         assert "did not cut delay" in seen.page.inner_text("#decision .notice >> nth=0")
-        assert "annual/p/v7" in seen.page.inner_text("#changes")
         assert set(seen.search("changes", "removed")) == {"withdrawn"}
         seen.page.pdf()
         assert seen.page.locator(".js-plotly-plot").count() >= 9  # printing draws every chart
