@@ -23,9 +23,19 @@ def words_in(language: str) -> dict[str, str]:
     folder = files(__package__) / "messages"
     source = folder / ("figures.pot" if language == "en" else f"{language}/figures.po")
     if not source.is_file():
-        raise InputError(f"figures come in en or uk, not {language!r}")
+        raise InputError("figures come in en or uk, not {language!r}", language=language)
     with source.open("rb") as file:
-        return {str(m.context): str(m.string or m.id) for m in read_po(file) if m.id}
+        return {str(m.context or m.id): str(m.string or m.id) for m in read_po(file) if m.id}
+
+
+def class_name(name: str, words: Mapping[str, str]) -> str:
+    """A standard class in the figure's language, and one of the user's own as it is."""
+    return words.get(f"class_{name}", name)
+
+
+def decimal(text: str, words: Mapping[str, str]) -> str:
+    """A formatted number with the language's decimal mark."""
+    return text.replace(".", words["decimal_mark"])
 
 
 def day_sheet(

@@ -4,11 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from railreserve.sir.calibration import Models
-from railreserve.sir.model import solve
+from railreserve.sir.model import DAY_H, solve
 
 
 def sweep(
-    trains: ArrayLike, late_in: ArrayLike, models: Models, changes_min: ArrayLike
+    trains: ArrayLike,
+    late_in: ArrayLike,
+    models: Models,
+    changes_min: ArrayLike,
+    horizon_h: float = DAY_H,
 ) -> np.ndarray:
     """The trains that leave late as one class's reserve changes and the others keep theirs.
 
@@ -19,7 +23,8 @@ def sweep(
     steps = np.asarray(changes_min, float)
     steps = steps.reshape(*steps.shape, *[1] * (len(shape) + 1 - steps.ndim))
     changes = [steps * varied for varied in np.eye(shape[-1])]
-    return np.stack([solve(trains, late_in, models.with_reserve(c)).infected for c in changes])
+    rates = map(models.with_reserve, changes)
+    return np.stack([solve(trains, late_in, each, horizon_h).infected for each in rates])
 
 
 def knee(reserve_min: ArrayLike, late_trains: ArrayLike, least_gain: ArrayLike) -> np.ndarray:

@@ -1,9 +1,11 @@
 """Solves the scenarios of `railreserve simulate`. It imports neither pandas nor Prefect."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from pipeline_config.model import Model
 from pipeline_config.scenario import NetworkScenario, RateKeys, SectionScenario
 from railreserve import sir
 from railreserve.sir.model import PUBLISHED_GAMMA_PER_RESERVE_MIN, solve_once
@@ -17,7 +19,45 @@ def solve_section(scenario: SectionScenario) -> dict[str, Any]:
     return {
         "classes": _class_names(scenario.classes, len(scenario.trains)),
         "horizon_h": scenario.horizon_h,
-        **_outcome(scenario.trains, np.array(scenario.delayed), state),
+        **_outcome(scenario.trains, np.array(scenario.delayed), state, scenario.readiness),
+    }
+
+
+def section_day(scenario: SectionScenario) -> tuple[np.ndarray, sir.State]:
+    """Hours up to the horizon, and the state at each."""
+    hours = np.linspace(0, scenario.horizon_h, 97)
+    return hours, sir.curves(scenario.trains, scenario.delayed, _rates(scenario), hours)
+
+
+def sweep_section(scenario: SectionScenario) -> dict[str, Any]:
+    """Each class's sweep and knee, as JSON values. γ is the reserve over 60, as published."""
+    rates, reserves = _rates(scenario), np.unique(np.array(scenario.sweep_min, float))
+    names, horizon_h = _class_names(scenario.classes, len(scenario.trains)), scenario.horizon_h
+    base_min = rates.gamma_per_h / PUBLISHED_GAMMA_PER_RESERVE_MIN
+    models = replace(sir.Models.published(base_min, rates.beta), rates=rates)
+    late = sir.sweep(
+        scenario.trains, scenario.delayed, models, reserves[:, None] - base_min, horizon_h
+    )
+    usual_gain = np.array(scenario.trains) * Model().knee_gain_pct / 100
+    least_gain = np.maximum(np.full(len(names), scenario.knee_gain or usual_gain), 1e-9)
+    knees = sir.knee(reserves, late.sum(axis=-1), least_gain)
+    return {
+        "classes": names,
+        "horizon_h": horizon_h,
+        "base_reserve_min": base_min.round(2).tolist(),
+        "knee_min": reserves[knees].tolist(),
+        "knee_gain": least_gain.round(9).tolist(),
+        "rows": [
+            {
+                "varied_class": name,
+                "reserve_min": reserve_min,
+                "infected": late[varied, step].tolist(),
+                "late_trains": float(late[varied, step].sum()),
+                "knee": bool(step == knees[varied]),
+            }
+            for varied, name in enumerate(names)
+            for step, reserve_min in enumerate(reserves.tolist())
+        ],
     }
 
 
@@ -33,14 +73,29 @@ def solve_network(scenario: NetworkScenario) -> dict[str, Any]:
         transits = _shares(scenario, trains)
     order = sir.solving_order(ends, transits, sources)
     rates = sir.Rates(np.stack([_rates(section, scenario).table for section in sections]))
+    known = {place: section.known for place, section in enumerate(sections) if section.known}
+    known_late = np.zeros_like(trains)
+    for place, counts in known.items():
+        known_late[place] = counts.late_out
+    primary = np.minimum(primary + transits.handed_on(known_late), trains)
+    solved = ~np.isin(transits.feeder, list(known))
+    transits = sir.Transits(*(part[solved] for part in transits))
     late_in, state = sir.spread(trains, primary, rates, transits, order, scenario.horizon_h)
+    for place, counts in known.items():
+        state.susceptible[place], state.infected[place] = counts.never_late, counts.late_out
+        state.recovered[place] = (trains[place] - counts.never_late - known_late[place]).clip(0)
     return {
         "classes": _class_names(scenario.classes, trains.shape[1]),
         "horizon_h": scenario.horizon_h,
         "transit": scenario.transit,
         "sections": [
-            {"from_station": ends[s][0], "to_station": ends[s][1]}
-            | _outcome(sections[s].trains, late_in[s], sir.State(*(part[s] for part in state)))
+            {"from_station": ends[s][0], "to_station": ends[s][1], "solved": s not in known}
+            | _outcome(
+                sections[s].trains,
+                late_in[s],
+                sir.State(*(part[s] for part in state)),
+                scenario.readiness,
+            )
             for s in order
         ],
     }
@@ -84,10 +139,13 @@ def _class_names(names: list[str] | None, count: int) -> list[str]:
     return names or [f"class {number}" for number in range(1, count + 1)]
 
 
-def _outcome(trains: list[float], late_in: np.ndarray, state: sir.State) -> dict[str, Any]:
+def _outcome(
+    trains: list[float], late_in: np.ndarray, state: sir.State, reading: str
+) -> dict[str, Any]:
+    counted = trains - late_in * (reading == "published")
     return {
         "trains": trains,
         "late_in": late_in.tolist(),
         **{name: part.tolist() for name, part in state._asdict().items()},
-        "readiness": float(sir.readiness(trains, state.infected)),
+        "readiness": float(sir.readiness(counted, state.infected)),
     }
