@@ -38,11 +38,16 @@ class CouplingTable(Group):
 
 
 class CouplingFile(Group):
-    """`reliability_pct` is how often a coupled train should leave on time."""
+    """`reliability_pct` is how often a coupled train should leave on time.
+
+    `turnarounds` has the stations whose least turnaround is not `turnaround_min`.
+    """
 
     name: Name | None = None
     period_min: float = Field(1440, gt=0, le=1440, strict=True)
     reliability_pct: float = Field(90, gt=0, le=100, strict=True)
     time_limit_s: float = Field(120, gt=0, strict=True)
+    turnaround_min: Minutes = 30
+    turnarounds: dict[Name, Minutes] = Field(default_factory=dict)
     routes: list[RouteTable] = Field(min_length=1)
     couplings: list[CouplingTable] = Field(min_length=1)

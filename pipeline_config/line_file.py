@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from pipeline_config.group import Group
+from pipeline_config.key_refusal import KeyRefusal
 from pipeline_config.value_types import Clock, Count, Minutes, Name, Positive, RunningMinutes
 
 Legs = Annotated[
@@ -28,6 +29,7 @@ class StationTable(Group):
     name: Name
     km: Annotated[float, Field(strict=True)] | None = None
     tracks: Count = 2
+    technical: Annotated[bool, Field(strict=True)] = False
     useful_length_m: Positive | None = None
     crossing_interval_min: Minutes | None = None
     arrival_interval_min: Minutes | None = None
@@ -76,6 +78,8 @@ class FastTable(TrainKeys):
     odd_departures: list[Clock] = Field(default_factory=list, max_length=500)
     even_departures: list[Clock] = Field(default_factory=list, max_length=500)
     between: tuple[Name, Name] | None = None
+    acceleration_min: Minutes | None = None
+    braking_min: Minutes | None = None
 
     @model_validator(mode="after")
     def _has_trains(self) -> Self:
@@ -97,6 +101,7 @@ class LineFile(TrainKeys):
     reliability: float = Field(gt=0, le=1, strict=True)
     window_min: Annotated[float, Field(ge=0, lt=1440, strict=True)] | None = None
     pairs: Annotated[int, Field(ge=0, le=1440, strict=True)] | None = None
+    day_h: Literal[1, 2, 3, 4, 6, 8, 12, 24] = 24
     first_departure: Clock = 10
     longest_wait_min: Minutes = 60
     stations: list[StationTable] = Field(default_factory=list)
@@ -108,15 +113,26 @@ class LineFile(TrainKeys):
         single = self.track_type == "single"
         needed = SINGLE_TRACK_KEYS if single else ("headway_min",)
         if missing := [key for key in needed if key not in self.model_fields_set]:
-            raise ValueError(f"{self.track_type} track needs {', '.join(missing)}; add them")
+            raise KeyRefusal(
+                'track_type = "{track}" needs {keys}; add them',
+                track=self.track_type,
+                keys=", ".join(missing),
+            )
         legs = len(self.odd_min)
         if single and (legs != len(self.even_min) or not legs):
-            raise ValueError(
-                f"odd_min has {legs} running times and even_min has {len(self.even_min)}; "
-                "give one of each for every leg"
+            raise KeyRefusal(
+                "odd_min has {odd} running times and even_min has {even}; give one of each for "
+                "every leg",
+                odd=legs,
+                even=len(self.even_min),
             )
         if single and len(self.stations) not in (0, legs + 1):
-            raise ValueError(f"{legs} legs need {legs + 1} stations, not {len(self.stations)}")
+            raise KeyRefusal(
+                "{legs} legs need {needed} stations, not {found}",
+                legs=legs,
+                needed=legs + 1,
+                found=len(self.stations),
+            )
         km = [station.km for station in self.stations if station.km is not None]
         if len(set(km)) < len(km) or km not in (sorted(km), sorted(km, reverse=True)):
             raise ValueError("the stations' km must rise or fall along the line; check their order")

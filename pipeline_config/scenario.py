@@ -74,7 +74,7 @@ class TrafficKeys(RateKeys):
 class SectionScenario(TrafficKeys):
     """The file of `simulate section` and `simulate sweep`.
 
-    Past the knee, a minute saves under `knee_gain` late trains: by default, as a cycle has it.
+    Past the knee, a minute saves under `knee_gain` late trains.
     """
 
     delayed: PerClass

@@ -161,7 +161,7 @@ def _sweep_lines(answer: Answer, words: Words) -> Iterator[str]:
             "simulate.no_knee" if own[-1]["knee"] else "simulate.knee",
             name=names[at],
             reserve=words.short(answer["knee_min"][at]),
-            gain=words.short(answer["knee_gain"][at]),
+            gain=words.short(answer["knee_gain"]),
         )
         rows = [
             [

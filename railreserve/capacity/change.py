@@ -23,7 +23,11 @@ def before_and_after(
     shared = ["section", "track_type", "trains_per_day"]
     return (
         _paired(before.drop(columns="formula_period_min"), after, shared),
-        _paired(class_speeds(today, leg_km), class_speeds(proposed, leg_km), ["train_class"]),
+        _paired(
+            class_speeds(today, leg_km).drop(columns="route_kmh"),
+            class_speeds(proposed, leg_km),
+            ["train_class"],
+        ),
     )
 
 

@@ -85,8 +85,10 @@ def single_track_capacity(
     odd, even = np.atleast_1d(odd_min).astype(float), np.atleast_1d(even_min).astype(float)
     if odd.shape != even.shape or not odd.size:
         raise InputError(
-            f"odd_min has {odd.size} running times and even_min has {even.size}; "
-            "give one of each for every leg"
+            "odd_min has {odd} running times and even_min has {even}; give one of each for "
+            "every leg",
+            odd=odd.size,
+            even=even.size,
         )
     if not ((odd > 0) & (even > 0)).all():
         raise InputError("every running time in odd_min and even_min must be above 0")

@@ -1,4 +1,6 @@
-"""Technical and sectional speed of a timetable."""
+"""Technical, sectional and route speed of a timetable."""
+
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -15,22 +17,27 @@ def leg_lengths_km(calls: pd.DataFrame, passages: pd.DataFrame, network: Network
     return np.bincount(passages["row"].to_numpy(int), length_km, len(calls))
 
 
-def class_speeds(calls: pd.DataFrame, leg_km: ArrayLike) -> pd.DataFrame:
-    """A row a class: `technical_kmh`, `sectional_kmh` and their ratio, the `coefficient`.
+def class_speeds(
+    calls: pd.DataFrame, leg_km: ArrayLike, technical: Collection[str] = ()
+) -> pd.DataFrame:
+    """A row a class: `technical_kmh`, `sectional_kmh`, their ratio `coefficient`, and `route_kmh`.
 
-    Technical speed is train-km over running hours; sectional speed counts the stops on the way
-    too. A train weighs by its days a week. `leg_km` is the length of the leg that ends at each
-    row, and legs of unknown length are left out. A class with no known length has no speeds, but
-    it has a coefficient, in which the kilometres cancel.
+    Technical speed is train-km over running hours. Sectional speed counts the stops on the way
+    too, but for those at the `technical` stations, and route speed counts every stop. A train
+    weighs by its days a week. `leg_km` is the length of the leg that ends at each row, and legs
+    of unknown length are left out. A class with no known length has no speeds, but it has a
+    coefficient, in which the kilometres cancel.
     """
     first = is_first(calls)
     weight = runs_a_day(calls)[first.cumsum() - 1]
     arrival, departure = calls["planned_arrival_min"], calls["planned_departure_min"]
     stood_min = (departure - arrival).mask(first, 0)
+    within_min = stood_min.mask(calls["station"].isin(technical), 0) if technical else stood_min
     legs = pd.DataFrame(
         {
             "km": np.asarray(leg_km, float),
             "running_h": (arrival - departure.shift()) / 60,
+            "section_h": (arrival - departure.shift() + within_min.shift()) / 60,
             "journey_h": (arrival - departure.shift() + stood_min.shift()) / 60,
         }
     ).mul(weight, axis=0)[~first]
@@ -42,7 +49,8 @@ def class_speeds(calls: pd.DataFrame, leg_km: ArrayLike) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "technical_kmh": total["km"] / total["running_h"],
-            "sectional_kmh": total["km"] / total["journey_h"],
-            "coefficient": total["running_h"] / total["journey_h"],
+            "sectional_kmh": total["km"] / total["section_h"],
+            "coefficient": total["running_h"] / total["section_h"],
+            "route_kmh": total["km"] / total["journey_h"],
         }
     ).reset_index()

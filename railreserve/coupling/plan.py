@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from itertools import chain, pairwise
 from typing import Any
 
@@ -66,7 +67,7 @@ def plan_couplings(
         shared_stops(coupling, by_name)
         fewest = min(by_name[name].departures for name in coupling.routes)
         if coupling.trains is not None and not 0 < coupling.trains <= fewest:
-            raise InputError(f"coupling {coupling.title}: trains must be from 1 to {fewest}")
+            raise coupling.refusal(InputError("trains must be from 1 to {most}", most=fewest))
     graph = nx.Graph([coupling.routes for coupling in couplings])
     graph.add_nodes_from(by_name)
 
@@ -103,13 +104,12 @@ def _best_pairing(
     if not _solve(programme, limit_s):
         if _timed_out(programme):
             raise InputError(
-                f"the solver found no plan in {limit_s:g} s; allow longer, or narrow the bounds"
+                "the solver found no plan in {seconds:g} s; allow longer, or narrow the bounds",
+                seconds=limit_s,
             )
         clash = _clashing_bounds(routes, couplings, period_min, limit_s)
-        raise InputError(
-            "no plan meets all of these bounds; loosen one of them:"
-            + "".join(f"\n  {bound}" for bound in clash)
-        )
+        refusal = InputError("no plan meets all of these bounds; loosen one of them:")
+        raise reduce(lambda a, b: InputError("{a}\n  {b}", a=a, b=b), clash, refusal)
     values = highs.allVariableValues()
 
     def place(unit: Train) -> int:
@@ -155,14 +155,14 @@ def _timed_out(programme: Programme) -> bool:
 
 def _clashing_bounds(
     routes: Mapping[str, Route], couplings: Sequence[Coupling], period_min: float, limit_s: float
-) -> list[str]:
+) -> list[InputError]:
     """Bounds that can't all hold, though they can without any one of them.
 
     This is the deletion filter. It tries to drop many bounds at once, and halves on failure.
     """
-    bounds = list(Programme(routes, couplings, period_min).bounds)
+    bounds = Programme(routes, couplings, period_min).bounds
     dropped: set[str] = set()
-    batches = [bounds]
+    batches = [list(bounds)]
     while batches:
         batch = batches.pop()
         trial = Programme(routes, couplings, period_min, dropped | set(batch))
@@ -170,7 +170,7 @@ def _clashing_bounds(
             dropped.update(batch)
         elif len(batch) > 1:
             batches += [batch[: len(batch) // 2], batch[len(batch) // 2 :]]
-    return [bound for bound in bounds if bound not in dropped]
+    return [words for bound, words in bounds.items() if bound not in dropped]
 
 
 def _settle_times(programme: Programme) -> None:

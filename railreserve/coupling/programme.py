@@ -15,6 +15,7 @@ from typing import Any
 import highspy
 
 from railreserve.coupling.routes import Coupling, Range, Route, shared_stops
+from railreserve.errors import InputError
 
 Expression = Any  # a HiGHS variable, a linear expression in them, or a number
 Pairing = Sequence[Sequence[tuple[int, int]]]
@@ -40,8 +41,8 @@ class Joint:
 class Programme:
     """The model of some routes and their couplings, with the bounds in `dropped` left out.
 
-    `bounds` names every bound that it could drop, in words for the user. Given a `pairing`, it
-    chooses only times, and `trains` holds every train of every route.
+    `bounds` names every bound that it could drop, by its English, with the words to
+    translate. Given a `pairing`, it chooses only times, and `trains` holds every train.
     """
 
     def __init__(
@@ -56,7 +57,7 @@ class Programme:
         self.highs.silent()
         self.highs.setOptionValue("mip_rel_gap", 0.0)
         self.routes, self.couplings, self.period_min = routes, couplings, period_min
-        self.bounds: dict[str, None] = {}
+        self.bounds: dict[str, InputError] = {}
         self.trains: dict[str, list[Train]] = {}
         self._dropped = dropped
         journeys_min = sum(stop.run_min for route in routes.values() for stop in route.stops)
@@ -80,24 +81,30 @@ class Programme:
         terms = [term for unit in units for term in (unit.place, *unit.departures)]
         return [term.index for term in terms if not isinstance(term, int)]
 
-    def _bound(self, words: str, value: float, loosest: float) -> float:
+    def _bound(self, words: InputError, value: float, loosest: float) -> float:
         if value != loosest:
-            self.bounds[words] = None
-        return loosest if words in self._dropped else value
+            self.bounds[str(words)] = words
+        return loosest if str(words) in self._dropped else value
 
-    def _range(self, subject: str, given: Range | None) -> Range:
+    def _range(self, what: InputError, given: Range | None) -> Range:
         least, most = given or (0, self._ample_min)
-        return (
-            self._bound(f"{subject} at least {least:g} min", least, 0),
-            self._bound(f"{subject} at most {most:g} min", most, max(most, self._ample_min)),
+        at_least = InputError("{what} at least {minutes:g} min", what=what, minutes=least)
+        at_most = InputError("{what} at most {minutes:g} min", what=what, minutes=most)
+        return self._bound(at_least, least, 0), self._bound(
+            at_most, most, max(most, self._ample_min)
         )
 
     def _headway_range(self, route: Route) -> Range:
-        return self._range(f"route {route.name}: headway", route.headway_min)
+        return self._range(
+            InputError("route {route}: headway", route=route.name), route.headway_min
+        )
 
     def _dwell_range(self, route: Route, stop: int) -> Range:
         place = route.stops[stop]
-        return self._range(f"route {route.name}: dwell at {place.station}", place.dwell_min)
+        what = InputError(
+            "route {route}: dwell at {station}", route=route.name, station=place.station
+        )
+        return self._range(what, place.dwell_min)
 
     def _keep(self, value: Expression, least: Expression, most: Expression) -> None:
         self.highs.addConstr(value >= least)
@@ -131,12 +138,19 @@ class Programme:
 
         first, last = trains[0], trains[-1]
         start = self._range(
-            f"route {route.name}: time from midnight to the first departure",
+            InputError(
+                "route {route}: time from midnight to the first departure", route=route.name
+            ),
             route.first_departure_min or (0, route.headway_min[1]),
         )
         earliest, latest = first.place * shortest_min, first.place * longest_min
         self._keep(first.departures[0], start[0] + earliest, start[1] + latest)
-        words = f"route {route.name}: {route.departures} departures within {self.period_min:g} min"
+        words = InputError(
+            "route {route}: {trains} departures within {minutes:g} min",
+            route=route.name,
+            trains=route.departures,
+            minutes=self.period_min,
+        )
         end_min = self._bound(words, self.period_min, self._ample_min * route.departures)
         still_to_leave = route.departures - 1 - last.place
         highs.addConstr(last.departures[0] + still_to_leave * shortest_min <= end_min)
@@ -172,7 +186,8 @@ class Programme:
         pair = [self.routes[name] for name in coupling.routes]
         stretches = shared_stops(coupling, self.routes)
         count = coupling.trains or min(route.departures for route in pair)
-        count = int(self._bound(f"{coupling.title}: {count} coupled trains", count, 0))
+        words = InputError("{title}: {trains} coupled trains", title=coupling.title, trains=count)
+        count = int(self._bound(words, count, 0))
         if not count:
             return []
         units = []
@@ -196,17 +211,27 @@ class Programme:
         ):
             route = self.routes[name]
             if shared[0] > 0:
-                words = f"route {name}: reserve of {reserve_min:g} min at {coupling.join_at}"
+                words = InputError(
+                    "route {route}: reserve of {minutes:g} min at {station}",
+                    route=name,
+                    minutes=reserve_min,
+                    station=coupling.join_at,
+                )
                 waits.append(_dwell(route, unit, shared[0]))
                 to_couple.append(waits[-1] - self._bound(words, reserve_min, 0))
             if shared[-1] < len(route.stops) - 1:
                 waits.append(_dwell(route, unit, shared[-1]))
                 to_split.append(waits[-1])
-        self._keep_shorter(to_couple, f"{coupling.title}: coupling", coupling.coupling_min)
-        self._keep_shorter(to_split, f"{coupling.title}: splitting", coupling.splitting_min)
+        title = coupling.title
+        self._keep_shorter(
+            to_couple, InputError("{title}: coupling", title=title), coupling.coupling_min
+        )
+        self._keep_shorter(
+            to_split, InputError("{title}: splitting", title=title), coupling.splitting_min
+        )
         return Joint(units, self.highs.qsum(waits))
 
-    def _keep_shorter(self, waits: list[Expression], subject: str, given: Range) -> None:
+    def _keep_shorter(self, waits: list[Expression], subject: InputError, given: Range) -> None:
         """Every wait is long enough for the work, and the shorter of two is the work itself."""
         if not waits:
             return

@@ -38,10 +38,18 @@ def arrival_delays(
     arrivals = log[wanted & (log["station"] == station) & ~log["cancelled"]]
     delays_min = arrivals["arrival_delay_min"].dropna().to_numpy(float)
     if len(delays_min) < FEWEST_RECORDS:
-        which = f"of trains {', '.join(trains)}" if trains else f"from {previous}"
+        which = (
+            InputError("of trains {trains}", trains=", ".join(trains))
+            if trains
+            else InputError("from {station}", station=previous)
+        )
         raise InputError(
-            f"the log has {len(delays_min)} arrivals at {station} {which}, and a coupling reserve "
-            f"needs {FEWEST_RECORDS}; name stations and trains as the log does, or add days"
+            "the log has {found} arrivals at {station} {which}, and a coupling reserve needs "
+            "{least}; name stations and trains as the log does, or add days",
+            found=len(delays_min),
+            station=station,
+            which=which,
+            least=FEWEST_RECORDS,
         )
     return delays_min
 

@@ -53,23 +53,32 @@ class Coupling:
     reserve_min: tuple[float, float] = (0, 0)
 
     @property
-    def title(self) -> str:
-        return f"{self.routes[0]} + {self.routes[1]} at {self.join_at}"
+    def title(self) -> InputError:
+        """Its name in a refusal, which can be translated with it."""
+        return InputError(
+            "{routes} at {station}", routes=" + ".join(self.routes), station=self.join_at
+        )
+
+    def refusal(self, fault: InputError) -> InputError:
+        return InputError("coupling {title}: {fault}", title=self.title, fault=fault)
 
 
 def shared_stops(coupling: Coupling, routes: Mapping[str, Route]) -> tuple[range, range]:
     """Where the shared stretch lies among each route's stops. Refuses one that they don't share."""
-
-    def refusal(fault: str) -> InputError:
-        return InputError(f"coupling {coupling.title}: {fault}")
-
+    refusal = coupling.refusal
     if len(set(coupling.routes) & set(routes)) != 2:
-        raise refusal(f"name two different routes of {', '.join(routes)}")
+        raise refusal(InputError("name two different routes of {routes}", routes=", ".join(routes)))
     first, second = pair = [routes[name] for name in coupling.routes]
     for route in pair:
         for station in filter(None, (coupling.join_at, coupling.split_at)):
             if station not in route.stations:
-                raise refusal(f"route {route.name} does not stop at {station}; add the stop")
+                raise refusal(
+                    InputError(
+                        "route {route} does not stop at {station}; add the stop",
+                        route=route.name,
+                        station=station,
+                    )
+                )
     a, b = (route.stations.index(coupling.join_at) for route in pair)
     legs = 0
     for one, other in zip(first.stops[a + 1 :], second.stops[b + 1 :], strict=False):
@@ -77,14 +86,22 @@ def shared_stops(coupling: Coupling, routes: Mapping[str, Route]) -> tuple[range
             break
         if one.run_min != other.run_min:
             raise refusal(
-                f"the routes take {one.run_min:g} and {other.run_min:g} min to {one.station}; "
-                "give both the running time of the coupled train"
+                InputError(
+                    "the routes take {one:g} and {other:g} min to {station}; give both the running "
+                    "time of the coupled train",
+                    one=one.run_min,
+                    other=other.run_min,
+                    station=one.station,
+                )
             )
         legs += 1
     if not legs or coupling.split_at not in (None, first.stations[a + legs]):
         raise refusal(
-            f"the routes don't make the same stops from there to {coupling.split_at or 'the next'}"
-            "; list the shared stretch alike in both"
+            InputError(
+                "the routes don't make the same stops from there to {station}; list the shared "
+                "stretch alike in both",
+                station=coupling.split_at or InputError("the next"),
+            )
         )
     return range(a, a + legs + 1), range(b, b + legs + 1)
 
@@ -97,12 +114,15 @@ def checked_routes(routes: Sequence[Route]) -> dict[str, Route]:
     for route in routes:
         if len(set(route.stations)) < max(len(route.stops), 2) or route.departures < 1:
             raise InputError(
-                f"route {route.name} needs a departure and two or more stops, each listed once"
+                "route {route} needs a departure and two or more stops, each listed once",
+                route=route.name,
             )
         for stop in route.stops[1:]:
             if stop.run_min <= 0:
                 raise InputError(
-                    f"route {route.name}: give {stop.station} a run_min above 0, the running "
-                    "time from the stop before"
+                    "route {route}: give {station} a run_min above 0, the running time from the "
+                    "stop before",
+                    route=route.name,
+                    station=stop.station,
                 )
     return by_name

@@ -39,26 +39,61 @@ def route_stations(
 ) -> list[str]:
     """The stations from `first` to `last`, by the train that lists most of them, either way.
 
-    Without ends, the route is that of the train with most timing points. It is turned so that
-    such a train runs downwards if its number is odd.
+    Without ends, it is the main line: the train's route on which all trains together spend most
+    running time. It is turned so that this train runs downwards if its number is odd.
     """
+    if first is None and last is None:
+        return _main_line(calls)
     best: list[str] = []
     for _, rows in calls.groupby("run", sort=False):
         stations = list(dict.fromkeys(rows["station"]))
-        if first is None and last is None:
-            even = "train" in rows and str(rows["train"].iloc[0]).endswith(tuple("02468"))
-            stations = stations[::-1] if even else stations
-        elif first in stations and last in stations:
+        if first in stations and last in stations:
             if stations.index(first) > stations.index(last):
                 stations.reverse()
-            stations = stations[stations.index(first) : stations.index(last) + 1]
-        else:
-            continue
-        best = max(best, stations, key=len)
+            best = max(best, stations[stations.index(first) : stations.index(last) + 1], key=len)
     if len(best) < 2:
-        between = f" between {first} and {last}" if first or last else ""
-        raise InputError(f"no train runs{between}; name two stations that one train serves")
+        raise InputError(
+            "no train runs between {first} and {last}; name two stations that one train serves",
+            first=first,
+            last=last,
+        )
     return best
+
+
+def _main_line(calls: pd.DataFrame) -> list[str]:
+    from scipy import sparse
+
+    (run, _), (station, stations) = (calls[key].factorize() for key in ("run", "station"))
+    ends = np.flatnonzero((np.diff(run) == 0) & (np.diff(station) != 0)) + 1
+    if not len(ends):
+        raise InputError("no train has two timing points")
+    arrival, departure = (
+        calls[f"planned_{key}_min"].to_numpy() for key in ("arrival", "departure")
+    )
+    minutes = np.fmax(arrival[ends] - departure[ends - 1], 0.1)
+    traffic = sparse.csr_array((minutes, (station[ends - 1], station[ends])), (len(stations),) * 2)
+    serves = sparse.csr_array((np.ones(len(run)), (run, station))).sign()
+    carried = (serves @ traffic).multiply(serves).sum(axis=1)
+    rows = calls[run == np.lexsort((-serves.sum(axis=1), -carried.round(6)))[0]]
+    even = "train" in rows and str(rows["train"].iloc[0]).endswith(tuple("02468"))
+    return list(dict.fromkeys(rows["station"]))[:: -1 if even else 1]
+
+
+def least_running_min(calls: pd.DataFrame, route: Sequence[str]) -> pd.DataFrame:
+    """A row for each leg of the route, and a column for each class and whether it runs down.
+
+    It is the least `minimum_min` of the class's trains there or, with none, their least time.
+    """
+    place = calls["station"].map({name: i for i, name in enumerate(route)}).astype(float)
+    minutes = calls["planned_arrival_min"] - calls["planned_departure_min"].shift()
+    if "minimum_min" in calls:
+        minutes = calls["minimum_min"].fillna(minutes)
+    legs = calls[["train_class"]].assign(
+        leg=np.minimum(place, place.shift()), down=place.diff() > 0, minutes=minutes
+    )[(place.diff().abs() == 1) & (calls["run"].diff() == 0)]
+    least = legs.pivot_table("minutes", "leg", ["train_class", "down"], "min")
+    columns = pd.MultiIndex.from_product([legs["train_class"].value_counts().index, [True, False]])
+    return least.reindex(index=range(len(route) - 1), columns=columns)
 
 
 def station_positions(

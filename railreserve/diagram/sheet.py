@@ -6,6 +6,7 @@ Users' text is drawn with `parse_math=False`, so that a name with dollar signs s
 import textwrap
 from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from typing import Any
 
 from babel.messages.pofile import read_po
 from matplotlib.artist import Artist
@@ -15,7 +16,12 @@ from matplotlib.figure import Figure
 from railreserve.errors import InputError
 
 WIDTH_IN = 16.5  # of an A3 sheet
-GRID_COLOUR = "#b5c9bb"
+GRID_COLOUR = "#7fa38b"
+GRID_LINES: dict[int, dict[str, Any]] = {
+    60: {"color": "#4f7d5e", "lw": 1.2},
+    30: {"color": GRID_COLOUR, "lw": 0.6, "ls": (0, (7, 4))},
+    10: {"color": "#c3d5c9", "lw": 0.3},
+}
 
 
 def words_in(language: str) -> dict[str, str]:
@@ -39,19 +45,21 @@ def decimal(text: str, words: Mapping[str, str]) -> str:
 
 
 def day_sheet(
-    title: str, hour_label: str, height_in: float, span_min: tuple[float, float]
+    title: str, hour_label: str, height_in: float, span_min: tuple[float, float], ink: float = 1
 ) -> tuple[Figure, Axes]:
-    """Axes ruled in hours, dashed half hours and tens of minutes, with hours above and below."""
+    """Axes ruled in bold hours, dashed half hours and thin tens of minutes."""
     figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
-    axes = figure.add_subplot()
-    for step_min, style in ((10, {"lw": 0.2}), (30, {"lw": 0.4, "ls": "--"}), (60, {"lw": 0.8})):
-        minutes = [m for m in range(0, 1441, step_min) if step_min != 10 or m % 30]
-        axes.vlines(minutes, 0, 1, GRID_COLOUR, transform=axes.get_xaxis_transform(), **style)
+    axes, unruled = figure.add_subplot(), set(range(0, 1441, 10))
+    for step_min, style in GRID_LINES.items():
+        minutes = sorted(minute for minute in unruled if minute % step_min == 0)
+        unruled -= set(minutes)
+        across = axes.get_xaxis_transform()
+        axes.vlines(minutes, 0, 1, transform=across, alpha=ink, zorder=0.6, **style)
     axes.set_xticks(range(0, 1441, 60), [str(hour) for hour in range(25)])
     axes.tick_params(labeltop=True, length=0, labelsize=9)
     axes.set_xlim(*span_min)
     axes.set_xlabel(hour_label)
-    axes.set_title(textwrap.fill(title, 130), loc="left", parse_math=False, pad=10)
+    figure.suptitle(textwrap.fill(title, 150), x=0.005, ha="left", parse_math=False)
     return figure, axes
 
 
@@ -59,9 +67,13 @@ def name_rows(axes: Axes, positions: Sequence[float], names: Sequence[str]) -> N
     axes.set_yticks(positions, [textwrap.fill(name, 28) for name in names], parse_math=False)
 
 
-def add_legend(figure: Figure, entries: Mapping[str, Artist]) -> None:
+def add_legend(figure: Figure, entries: Mapping[str, Artist], columns: int = 6) -> None:
     legend = figure.legend(
-        entries.values(), ["-"] * len(entries), loc="outside lower center", ncols=6, frameon=False
+        entries.values(),
+        ["-"] * len(entries),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
     )
     for text, label in zip(legend.get_texts(), entries, strict=True):
         text.set(text=label, parse_math=False)

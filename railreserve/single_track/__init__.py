@@ -1,17 +1,10 @@
 """Building the daily timetable of a single-track line."""
 
 from railreserve.single_track.fitting import around_window, non_parallel_timetable
-from railreserve.single_track.line import (
-    Line,
-    Service,
-    Station,
-    TrainPath,
-    Window,
-    line_capacity,
-    timetable_calls,
-)
+from railreserve.single_track.line import Line, Service, Station, Window, line_capacity
 from railreserve.single_track.parallel import parallel_period_min, parallel_timetable
 from railreserve.single_track.reserves import with_annex_reserves
+from railreserve.single_track.train_paths import TrainPath, timetable_calls
 
 __all__ = [
     "Line",

@@ -2,23 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby
 
 from railreserve.errors import InputError
-from railreserve.single_track.line import (
-    DAY_S,
-    Call,
-    Line,
-    Service,
-    TrainPath,
-    Window,
-    daily_path,
-    numbered,
-    seconds,
-)
+from railreserve.single_track.line import Line, Service, Window, seconds
 from railreserve.single_track.parallel import parallel_period_min
 from railreserve.single_track.search import earliest_path
 from railreserve.single_track.traffic import Traffic
+from railreserve.single_track.train_paths import (
+    Call,
+    TrainPath,
+    daily_path,
+    longest_gaps,
+    numbered,
+    over_the_day,
+)
 
 LONGEST_WAIT_MIN = 60
 
@@ -29,21 +27,44 @@ def non_parallel_timetable(
     freight: Service,
     pairs: int | None = None,
     longest_wait_min: float = LONGEST_WAIT_MIN,
+    window_min: float = 0,
 ) -> list[TrainPath]:
     """The fast services in their order, then pairs of freight trains between them.
 
     A fast train leaves at its own time or, if that is taken, as soon after as it can. Freight
-    is spread over the day: `pairs` of them or as many as fit, which may be fewer than asked.
+    is spread over the closed day: `pairs` of them or as many as fit, which may be fewer than
+    asked. It leaves each leg `window_min` free, in the longest gap between the fast trains.
     A train's wait at a station for others is at most `longest_wait_min`.
     """
     wait_s = seconds(longest_wait_min)
-    paths: list[TrainPath] = []
+    laid: list[list[TrainPath]] = []
     for service in fast:
-        paths += numbered(_fast_paths(line, paths, service, wait_s), paths)
-    traffic = Traffic(line, paths)
+        laid.append(_fast_paths(line, list(chain(*laid)), service, wait_s))
+    first = list(chain(*laid))
+    traffic = Traffic(line, first, _windows(line, first, window_min) if window_min else ())
     if pairs is None:
-        pairs = int(DAY_S / 60 / parallel_period_min(line, freight))
-    return paths + numbered(_freight_pairs(traffic, freight, pairs, wait_s), paths)
+        pairs = int(line.day_s / 60 / parallel_period_min(line, freight))
+    paths: list[TrainPath] = []
+    for own in (*laid, _freight_pairs(traffic, freight, pairs, wait_s)):
+        paths += numbered(over_the_day(line, own), paths)
+    return paths
+
+
+def _windows(line: Line, paths: Sequence[TrainPath], length_min: float) -> list[Window]:
+    windows = []
+    for gap in longest_gaps(line, paths):
+        spare_min = gap.end_min - gap.start_min - length_min
+        if spare_min < 0:
+            raise InputError(
+                "the fast trains leave no window of {minutes:g} min from {start} to {end}; move "
+                "them, or lower window_min",
+                minutes=length_min,
+                start=gap.from_station,
+                end=gap.to_station,
+            )
+        start_min = gap.start_min + spare_min // 2
+        windows.append(replace(gap, start_min=start_min, end_min=start_min + length_min))
+    return windows
 
 
 def around_window(
@@ -59,7 +80,7 @@ def around_window(
     number or, if it has a departure time of its own to keep, is held on the way where it can be.
     It is left out if the day has no room for it.
     """
-    traffic = Traffic(line, windows=windows)
+    traffic = Traffic(replace(line, day_h=24), windows=windows)
     variant: dict[str, TrainPath] = {}
     for service, trains in groupby(paths, key=lambda path: path.service):
         displaced = []
@@ -82,6 +103,13 @@ def _fast_paths(
     line: Line, laid: Sequence[TrainPath], service: Service, wait_s: int
 ) -> list[TrainPath]:
     """A service's trains by departure. Each tries to leave the first legs of the rest free."""
+    asked = [*service.odd_departures_min, *service.even_departures_min]
+    if line.day_h < 24 and max(asked, default=0) >= 60 * line.day_h:
+        raise InputError(
+            "{kind} trains must leave within the closed day of {hours} hours, which then repeats",
+            kind=service.train_class,
+            hours=line.day_h,
+        )
     starts = [_first_leg(line, service, True, time) for time in service.odd_departures_min]
     starts += [_first_leg(line, service, False, time) for time in service.even_departures_min]
     starts.sort(key=lambda start: start.departure_s)
@@ -95,8 +123,10 @@ def _fast_paths(
         )
         if path is None:
             raise InputError(
-                f"the line has no room for all {len(starts)} {service.train_class} trains; "
-                "ask for fewer, or give the stations more tracks"
+                "the line has no room for all {trains} {kind} trains; ask for fewer, or give the "
+                "stations more tracks",
+                trains=len(starts),
+                kind=service.train_class,
             )
         paths.append(path)
     return paths
@@ -106,7 +136,9 @@ def _first_leg(line: Line, service: Service, odd: bool, departure_min: float) ->
     """A train's path as far as the next station, if nothing hinders it."""
     start, end, *beyond = line.route(service)[:: 1 if odd else -1]
     stops = not beyond or line.dwell_s(service, end) is not None
-    reach_s = line.running_s(service, odd)[min(start, end)] + line.start_stop_s(True, stops)
+    reach_s = line.running_s(service, odd)[min(start, end)] + line.start_stop_s(
+        service, True, stops
+    )
     calls = Call(start, 0, 0, True), Call(end, reach_s, reach_s, stops)
     return daily_path(service, calls, seconds(departure_min))
 
@@ -123,14 +155,14 @@ def _punctual_path(
 def _next_path(
     traffic: Traffic, service: Service, odd: bool, leave_s: int, wait_s: int
 ) -> TrainPath | None:
-    return earliest_path(traffic, service, odd, (leave_s, leave_s + DAY_S - 1), wait_s)
+    return earliest_path(traffic, service, odd, (leave_s, leave_s + traffic.line.day_s - 1), wait_s)
 
 
 def _freight_pairs(traffic: Traffic, freight: Service, pairs: int, wait_s: int) -> list[TrainPath]:
     """Pairs aimed at even gaps, until the day has no room for both trains of another."""
     paths: list[TrainPath] = []
     for pair in range(pairs):
-        leave_s = round(pair * DAY_S / pairs / 60) * 60
+        leave_s = round(pair * traffic.line.day_s / pairs / 60) * 60
         odd = _next_path(traffic, freight, True, leave_s, wait_s)
         if odd is None:
             break

@@ -1,15 +1,11 @@
-"""A single-track line, the trains that it is to carry, and their paths.
+"""A single-track line, the trains that it is to carry, and its capacity in them.
 
-Stations are listed in the odd direction, and leg i lies between stations i and i + 1. Paths are
-in whole seconds, so that an interval that is just met is met exactly.
+Stations are listed in the odd direction, and leg i lies between stations i and i + 1.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NamedTuple
-
-import pandas as pd
 
 from railreserve.capacity import CapacityRules, LineCapacity, single_track_capacity
 from railreserve.capacity.period import SINGLE_TRACK_WINDOW_MIN
@@ -40,7 +36,8 @@ class Service:
     """The trains of one kind. Times are a number a leg, always listed in the odd direction.
 
     `stops` maps a station to the least dwell there. `between` names the service's own ends, if
-    it runs over only part of the line. Odd trains are numbered from `first_number` in twos.
+    it runs over only part of the line. Odd trains are numbered from `first_number` in twos. Without
+    its own `acceleration_min` and `braking_min`, it takes the line's.
     """
 
     train_class: str
@@ -54,6 +51,8 @@ class Service:
     between: tuple[str, str] | None = None
     length_m: float = 0
     first_number: int = 1
+    acceleration_min: float | None = None
+    braking_min: float | None = None
 
 
 @dataclass(frozen=True)
@@ -68,14 +67,24 @@ class Window:
 
 @dataclass(frozen=True)
 class Line:
-    """Stations in the odd direction, and the rules that hold where a station has none."""
+    """Stations in the odd direction, and the rules that hold where a station has none.
+
+    Its timetable closes on itself after `day_h` hours, and repeats to fill the 24.
+    """
 
     stations: Sequence[Station]
     rules: CapacityRules = field(default_factory=CapacityRules)
+    day_h: int = 24
 
     def __post_init__(self) -> None:
         if len(set(self.names)) < max(len(self.stations), 2):
             raise InputError("a line needs two or more stations, each with a name of its own")
+        if self.day_h < 1 or 24 % self.day_h:
+            raise InputError("day_h must go into 24 hours evenly, as 4 and 12 do")
+
+    @property
+    def day_s(self) -> int:
+        return 3600 * self.day_h
 
     @property
     def names(self) -> list[str]:
@@ -83,7 +92,11 @@ class Line:
 
     def index(self, name: str) -> int:
         if name not in self.names:
-            raise InputError(f"{name!r} is not on the line; write one of {', '.join(self.names)}")
+            raise InputError(
+                "{name!r} is not on the line; write one of {names}",
+                name=name,
+                names=", ".join(self.names),
+            )
         return self.names.index(name)
 
     def is_end(self, station: int) -> bool:
@@ -116,14 +129,23 @@ class Line:
         first, last = sorted(map(self.index, service.between or (self.names[0], self.names[-1])))
         for name in service.stops:
             if not first <= self.index(name) <= last:
-                raise InputError(f"{service.train_class} trains stop at {name}, beyond their ends")
+                raise InputError(
+                    "{kind} trains stop at {name}, beyond their ends",
+                    kind=service.train_class,
+                    name=name,
+                )
         for key in ("odd_min", "even_min", "odd_reserve_min", "even_reserve_min"):
             count = len(getattr(service, key))
             if first == last or (count != last - first and (count or "reserve" not in key)):
                 raise InputError(
-                    f"{key} of {service.train_class} trains has {count} numbers for the "
-                    f"{last - first} legs from {self.names[first]} to {self.names[last]}; "
-                    "give one for each leg"
+                    "{key} of {kind} trains has {found} numbers for the {legs} legs from {first} "
+                    "to {last}; give one for each leg",
+                    key=key,
+                    kind=service.train_class,
+                    found=count,
+                    legs=last - first,
+                    first=self.names[first],
+                    last=self.names[last],
                 )
         return range(first, last + 1)
 
@@ -143,56 +165,17 @@ class Line:
         dwell_min = service.stops.get(self.stations[station].name)
         return None if dwell_min is None else seconds(dwell_min)
 
-    def start_stop_s(self, starts: bool, stops: bool) -> int:
-        """Time lost on a leg by starting from a stand and by coming to one."""
-        rules = self.rules
-        return starts * seconds(rules.acceleration_min) + stops * seconds(rules.braking_min)
+    def start_stop_min(self, service: Service) -> tuple[float, float]:
+        """What the service's trains lose by starting from a stand, and by coming to one."""
+        start, stop = service.acceleration_min, service.braking_min
+        return (
+            self.rules.acceleration_min if start is None else start,
+            self.rules.braking_min if stop is None else stop,
+        )
 
-
-class Call(NamedTuple):
-    """A train at a station. At its origin and destination the two times are the same."""
-
-    station: int
-    arrival_s: int
-    departure_s: int
-    stops: bool
-
-
-@dataclass(frozen=True)
-class TrainPath:
-    """A train's calls in running order. It leaves within the day and runs every day."""
-
-    service: Service
-    calls: tuple[Call, ...]
-    train: str = ""
-
-    @property
-    def odd(self) -> bool:
-        return self.calls[0].station < self.calls[1].station
-
-    @property
-    def departure_s(self) -> int:
-        return self.calls[0].departure_s
-
-
-def daily_path(service: Service, calls: Sequence[Call], shift_s: int = 0) -> TrainPath:
-    """The calls, `shift_s` later and then moved by whole days to leave within the first."""
-    shift_s -= (calls[0].departure_s + shift_s) // DAY_S * DAY_S
-    moved = (Call(at, int(a + shift_s), int(d + shift_s), stops) for at, a, d, stops in calls)
-    return TrainPath(service, tuple(moved))
-
-
-def numbered(paths: Iterable[TrainPath], taken: Iterable[TrainPath] = ()) -> list[TrainPath]:
-    """One service's paths by departure, each with the next free odd or even number."""
-    used = {path.train for path in taken}
-    named = []
-    for path in sorted(paths, key=lambda path: path.departure_s):
-        number = (path.service.first_number | 1) + (not path.odd)
-        while str(number) in used:
-            number += 2
-        used.add(str(number))
-        named.append(replace(path, train=str(number)))
-    return named
+    def start_stop_s(self, service: Service, starts: bool, stops: bool) -> int:
+        start_min, stop_min = self.start_stop_min(service)
+        return starts * seconds(start_min) + stops * seconds(stop_min)
 
 
 def crossing_stations(line: Line, service: Service) -> list[int]:
@@ -209,8 +192,10 @@ def line_capacity(
     Its legs lie between `crossing_stations`: a station where trains can't cross does not end one.
     """
     crossings = crossing_stations(line, service)
-    start_stop_min = line.rules.acceleration_min + line.rules.braking_min
-    halt_min = {line.index(name): dwell + start_stop_min for name, dwell in service.stops.items()}
+    start_min, stop_min = line.start_stop_min(service)
+    halt_min = {
+        line.index(name): dwell + start_min + stop_min for name, dwell in service.stops.items()
+    }
 
     def block_min(odd: bool) -> list[float]:
         running_min = line.running_min(service, odd)
@@ -223,36 +208,8 @@ def line_capacity(
     return single_track_capacity(
         block_min(True),
         block_min(False),
-        line.rules,
+        replace(line.rules, acceleration_min=start_min, braking_min=stop_min),
         window_min,
         [line.crossing_min(station) for station in crossings],
         [line.arrival_min(station) for station in crossings],
     )
-
-
-def timetable_calls(line: Line, paths: Iterable[TrainPath]) -> pd.DataFrame:
-    """The paths as a calls frame in minutes. `minimum_min` is the leg's time less its reserve."""
-    rows = []
-    for run, path in enumerate(paths):
-        pure_s = line.running_s(path.service, path.odd, reserve=False)
-        minimum_s = [0] + [
-            pure_s[min(start.station, end.station)] + line.start_stop_s(start.stops, end.stops)
-            for start, end in pairwise(path.calls)
-        ]
-        rows += [
-            {
-                "run": run,
-                "train": path.train,
-                "train_class": path.service.train_class,
-                "sequence": sequence,
-                "station": line.stations[call.station].name,
-                "stops": call.stops,
-                "planned_arrival_min": call.arrival_s / 60,
-                "planned_departure_min": call.departure_s / 60,
-                "minimum_min": minimum_s[sequence] / 60,
-            }
-            for sequence, call in enumerate(path.calls)
-        ]
-    if not rows:
-        raise InputError("no train fits on the line; shorten the window or the running times")
-    return pd.DataFrame(rows)

@@ -17,15 +17,19 @@ import numpy as np
 from railreserve.errors import InputError
 from railreserve.single_track.line import (
     DAY_S,
-    Call,
     Line,
     Service,
-    TrainPath,
     crossing_stations,
-    daily_path,
     line_capacity,
-    numbered,
     seconds,
+)
+from railreserve.single_track.train_paths import (
+    Call,
+    TrainPath,
+    daily_path,
+    free_min,
+    numbered,
+    over_the_day,
 )
 
 
@@ -60,27 +64,54 @@ def parallel_period_min(line: Line, service: Service) -> float:
 
 
 def parallel_timetable(
-    line: Line, service: Service, first_departure_min: float = 10
+    line: Line,
+    service: Service,
+    first_departure_min: float = 10,
+    pairs: int | None = None,
+    window_min: float = 0,
 ) -> list[TrainPath]:
-    """As many pairs as the day holds, the first even train entering the limiting leg as given.
+    """Pairs of like trains, the first even one entering the limiting leg as given.
 
-    Pairs follow at `parallel_period_min`. What is left of the day goes before the first pair, so
-    the day closes on itself. Of two trains that cross, one runs through unless both must stop.
+    `pairs` are spread evenly over the closed day, or as many as it holds follow at
+    `parallel_period_min`. What is left of the day goes before the first pair, and is at least
+    `window_min`. Of two trains that cross, one runs through unless both must stop.
     """
-    pattern = _shortest_pattern(line, service)
+    shortest = _shortest_pattern(line, service)
+
+    def laid_within(span_s: int) -> list[TrainPath]:
+        most = span_s // shortest.period_s
+        count = most if pairs is None else min(pairs, most)
+        if count < 1:
+            return []
+        pattern, even_s = shortest, np.arange(count) * shortest.period_s
+        step_s = 60 if span_s // count // 60 * 60 >= shortest.period_s else 1
+        period_s = span_s // count // step_s * step_s
+        if pairs is not None and (wider := _pattern(line, service, shortest.anchor, period_s)):
+            pattern, even_s = wider, np.arange(count) * span_s // count // step_s * step_s
+        return _laid(line, service, pattern, even_s, seconds(first_departure_min))
+
+    paths = laid_within(line.day_s)
+    if window_min and free_min(line, paths) < window_min:
+        paths = laid_within(line.day_s - seconds(window_min))
+    return numbered(over_the_day(line, paths))
+
+
+def _laid(
+    line: Line, service: Service, pattern: Pattern, even_s: np.ndarray, first_departure_s: int
+) -> list[TrainPath]:
+    """A pair for each entry of an even train to the limiting leg, a period or more apart."""
     anchor, leg = pattern.anchor, pattern.anchor - 1
-    even_s = np.arange(DAY_S // pattern.period_s) * pattern.period_s
     even_out_s = even_s + line.running_s(service, odd=False)[leg]
     odd_s = even_out_s + pattern.slack_before_s
     odd_out_s = odd_s + line.running_s(service, odd=True)[leg]
     even_end, odd_start = _lay_side(line, service, pattern.before, even_out_s, odd_s, lead=0)
     odd_end, even_start = _lay_side(line, service, pattern.after, odd_out_s, even_s, lead=1)
 
-    shift_s = seconds(first_departure_min) - next(
+    shift_s = first_departure_s - next(
         call.departure_s for call in even_start[0] if call.station == anchor
     )
     halves = zip(odd_start + even_start, odd_end + even_end, strict=True)
-    return numbered(daily_path(service, start[::-1] + end, shift_s) for start, end in halves)
+    return [daily_path(service, start[::-1] + end, shift_s, line.day_s) for start, end in halves]
 
 
 def _shortest_pattern(line: Line, service: Service) -> Pattern:
@@ -114,7 +145,7 @@ def _pattern(line: Line, service: Service, anchor: int, period_s: int) -> Patter
             if is_last:
                 return (meeting,)
             leg = min(station, station + step)
-            onward_s, oncoming_s = _beyond(line, meeting, times)
+            onward_s, oncoming_s = _beyond(line, service, meeting, times)
             left_s = int(oncoming_s - onward_s) + meeting.crosses * period_s
             rest = outwards(station + step, step, left_s - odd_s[leg] - even_s[leg])
             if rest:
@@ -157,8 +188,8 @@ def _meet(
     """Both trains' times, from when they would reach and leave the station at full speed."""
     station = meeting.station
     dwell_s = line.dwell_s(service, station) or 0
-    arrival_s = reach_s + line.start_stop_s(False, meeting.outbound_stops)
-    departure_s = leave_s - line.start_stop_s(meeting.inbound_stops, False)
+    arrival_s = reach_s + line.start_stop_s(service, False, meeting.outbound_stops)
+    departure_s = leave_s - line.start_stop_s(service, meeting.inbound_stops, False)
     onward_s, oncoming_s = arrival_s + dwell_s, departure_s - dwell_s
     if meeting.crosses and meeting.outbound_first:
         onward_s = np.maximum(onward_s, oncoming_s + line.crossing_s(station))
@@ -178,11 +209,13 @@ def _keeps_intervals(line: Line, meeting: Meeting, times: _Times, is_last: bool)
     return bool(clear_s >= line.crossing_s(station) and arrives_apart)
 
 
-def _beyond(line: Line, meeting: Meeting, times: _Times) -> tuple[np.ndarray, np.ndarray]:
+def _beyond(
+    line: Line, service: Service, meeting: Meeting, times: _Times
+) -> tuple[np.ndarray, np.ndarray]:
     """When the trains would leave and reach the station at full speed, on its outer side."""
     return (
-        times.outbound_departure_s + line.start_stop_s(meeting.outbound_stops, False),
-        times.inbound_arrival_s - line.start_stop_s(False, meeting.inbound_stops),
+        times.outbound_departure_s + line.start_stop_s(service, meeting.outbound_stops, False),
+        times.inbound_arrival_s - line.start_stop_s(service, False, meeting.inbound_stops),
     )
 
 
@@ -205,23 +238,26 @@ def _lay_side(
     inbound: list[list[Call]] = [[] for _ in reach_s]
     for meeting in meetings:
         station = meeting.station
-        times = _meet(line, service, meeting, reach_s, _later(leave_s, lead))
+        times = _meet(line, service, meeting, reach_s, _later(leave_s, lead, line.day_s))
         arrival_s, onward_s, oncoming_s, departure_s = times
         if meeting is meetings[-1]:
             onward_s, oncoming_s = arrival_s, departure_s
-        oncoming_s, departure_s = _later(oncoming_s, -lead), _later(departure_s, -lead)
+        oncoming_s, departure_s = (
+            _later(oncoming_s, -lead, line.day_s),
+            _later(departure_s, -lead, line.day_s),
+        )
         for k in range(len(reach_s)):
             outbound[k].append(Call(station, arrival_s[k], onward_s[k], meeting.outbound_stops))
             inbound[k].append(Call(station, oncoming_s[k], departure_s[k], meeting.inbound_stops))
         if meeting is not meetings[-1]:
             leg = station if outbound_is_odd else station - 1
-            reach_s, leave_s = _beyond(line, meeting, times)
-            reach_s, leave_s = reach_s + out_s[leg], _later(leave_s, -lead) - in_s[leg]
+            reach_s, leave_s = _beyond(line, service, meeting, times)
+            reach_s, leave_s = reach_s + out_s[leg], _later(leave_s, -lead, line.day_s) - in_s[leg]
             lead += meeting.crosses
     return outbound, inbound
 
 
-def _later(times_s: np.ndarray, trains: int) -> np.ndarray:
+def _later(times_s: np.ndarray, trains: int, day_s: int) -> np.ndarray:
     """For each train of the day, the time of the one that many trains after it."""
     days, index = np.divmod(np.arange(len(times_s)) + trains, len(times_s))
-    return times_s[index] + days * DAY_S
+    return times_s[index] + days * day_s

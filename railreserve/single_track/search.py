@@ -6,8 +6,9 @@ as spans, both for running through and for stopping. It then traces back from th
 
 from itertools import pairwise
 
-from railreserve.single_track.line import Call, Service, TrainPath, daily_path
+from railreserve.single_track.line import Service
 from railreserve.single_track.traffic import Spans, Traffic, merged
+from railreserve.single_track.train_paths import Call, TrainPath, daily_path
 
 SHORTEST_STOP_S = 30
 
@@ -28,7 +29,7 @@ def earliest_path(
     departures = {True: traffic.may_stay([leave_s], route[0])}
 
     def leg_s(start: int, end: int, starts: bool, stops: bool) -> int:
-        return running_s[min(start, end)] + line.start_stop_s(starts, stops)
+        return running_s[min(start, end)] + line.start_stop_s(service, starts, stops)
 
     def dwell_s(station: int) -> int:
         least_s = line.dwell_s(service, station)
@@ -66,7 +67,7 @@ def earliest_path(
             latest_s = departure_s - dwell_s(start)
             arrival_s = max(min(b, latest_s) for a, b in arrivals[start, True] if a <= latest_s)
         calls.append(Call(start, arrival_s, departure_s, starts))
-    return daily_path(service, calls[::-1])
+    return daily_path(service, calls[::-1], day_s=line.day_s)
 
 
 def _after_a_stop(

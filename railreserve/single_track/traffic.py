@@ -5,21 +5,22 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from railreserve.errors import InputError
-from railreserve.single_track.line import DAY_S, Line, TrainPath, Window, seconds
+from railreserve.single_track.line import DAY_S, Line, Window, seconds
+from railreserve.single_track.train_paths import TrainPath
 
 Spans = list[tuple[int, int]]
 """Closed ranges of seconds, in order and apart."""
 
 
-def without(spans: Spans, blocked: Iterable[tuple[int, int]]) -> Spans:
+def without(spans: Spans, blocked: Iterable[tuple[int, int]], day_s: int = DAY_S) -> Spans:
     """What is left of the spans outside open ranges that recur every day."""
     if not spans:
         return []
     low, high = spans[0][0], spans[-1][1]
     copies = sorted(
-        (start + day * DAY_S, end + day * DAY_S)
+        (start + day * day_s, end + day * day_s)
         for start, end in blocked
-        for day in range((low - end) // DAY_S + 1, (high - start) // DAY_S + 1)
+        for day in range((low - end) // day_s + 1, (high - start) // day_s + 1)
     )
     free = []
     for start, end in copies:
@@ -95,28 +96,30 @@ class Traffic:
             for on, off in self._on_leg[start, end]
         ]
         blocked += [(on - running_s, off) for on, off in self._closed[min(start, end)]]
-        return without(spans, blocked)
+        return without(spans, blocked, self.line.day_s)
 
     def may_arrive(self, spans: Spans, station: int, odd: bool) -> Spans:
         """Arrivals, or passing times, that keep the interval from opposing arrivals."""
         apart_s = self.line.arrival_s(station)
         opposing = self._arrivals[station, not odd]
-        return without(spans, [(time_s - apart_s, time_s + apart_s) for time_s in opposing])
+        return without(
+            spans, [(time_s - apart_s, time_s + apart_s) for time_s in opposing], self.line.day_s
+        )
 
     def may_stay(self, spans: Spans, station: int) -> Spans:
         """Times at which the station has a track free. A passing train needs one too."""
         if self.line.is_end(station):
             return spans
-        changes, present = [], 0
+        changes, present, day_s = [], 0, self.line.day_s
         for arrival_s, departure_s in self._stays[station]:
-            present += (departure_s + 1) // DAY_S - arrival_s // DAY_S
-            changes += [(arrival_s % DAY_S, 1), ((departure_s + 1) % DAY_S, -1)]
+            present += (departure_s + 1) // day_s - arrival_s // day_s
+            changes += [(arrival_s % day_s, 1), ((departure_s + 1) % day_s, -1)]
         full = []
-        for (start_s, change), (end_s, _) in pairwise([(0, 0), *sorted(changes), (DAY_S, 0)]):
+        for (start_s, change), (end_s, _) in pairwise([(0, 0), *sorted(changes), (day_s, 0)]):
             present += change
             if present >= self.line.stations[station].tracks and end_s > start_s:
                 full.append((start_s - 1, end_s))
-        return without(spans, full)
+        return without(spans, full, day_s)
 
     def admits(self, path: TrainPath) -> bool:
         """Whether the path can be added as it is."""

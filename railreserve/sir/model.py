@@ -123,7 +123,9 @@ def as_cases(
     count, late = np.asarray(trains, float), np.asarray(delayed, float)
     classes = rates.table.shape[-1]
     if count.shape[-1:] != (classes,) or late.shape[-1:] != (classes,):
-        raise InputError(f"trains and delayed need a number for each of the {classes} classes")
+        raise InputError(
+            "trains and delayed need a number for each of the {classes} classes", classes=classes
+        )
     if not all((np.isfinite(x) & (x >= 0)).all() for x in (count, late, rates.table, hours)):
         raise InputError("trains, rates and hours must be finite and not negative")
     if (late > count + kernels.SPENT).any():

@@ -150,7 +150,7 @@ def _depths(ends: Ends, sources: Collection[str]) -> list[float]:
 
     stations = nx.DiGraph(list(ends))
     if unknown := sorted(set(sources) - set(stations)):
-        raise InputError(f"no section starts or ends at {unknown[0]!r}")
+        raise InputError("no section starts or ends at {station!r}", station=unknown[0])
     layers = nx.bfs_layers(stations, list(sources))
     depth = {station: steps for steps, layer in enumerate(layers) for station in layer}
     return [depth.get(start, np.inf) for start, _ in ends]

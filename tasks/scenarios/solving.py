@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pipeline_config.model import Model
 from pipeline_config.scenario import NetworkScenario, RateKeys, SectionScenario
 from railreserve import sir
 from railreserve.sir.model import PUBLISHED_GAMMA_PER_RESERVE_MIN, solve_once
 from railreserve.sir.transit import share_of
+
+KNEE_SHARE = 0.02  # our choice: a minute must save this share of the late trains at the base
 
 
 def solve_section(scenario: SectionScenario) -> dict[str, Any]:
@@ -38,15 +39,15 @@ def sweep_section(scenario: SectionScenario) -> dict[str, Any]:
     late = sir.sweep(
         scenario.trains, scenario.delayed, models, reserves[:, None] - base_min, horizon_h
     )
-    usual_gain = np.array(scenario.trains) * Model().knee_gain_pct / 100
-    least_gain = np.maximum(np.full(len(names), scenario.knee_gain or usual_gain), 1e-9)
+    at_base = sir.solve(scenario.trains, scenario.delayed, rates, horizon_h).infected.sum()
+    least_gain = scenario.knee_gain or max(float(f"{KNEE_SHARE * at_base:.2g}"), 0.001)
     knees = sir.knee(reserves, late.sum(axis=-1), least_gain)
     return {
         "classes": names,
         "horizon_h": horizon_h,
         "base_reserve_min": base_min.round(2).tolist(),
         "knee_min": reserves[knees].tolist(),
-        "knee_gain": least_gain.round(9).tolist(),
+        "knee_gain": least_gain,
         "rows": [
             {
                 "varied_class": name,

@@ -11,6 +11,7 @@ from data_lake.reading import Reading, read_file
 from data_lake.schemas import SCHEMAS
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import Words
 from pipeline_config.settings import Settings
 from tasks.publish.csv_files import write_csv
 
@@ -35,11 +36,15 @@ def settings_of(workspace: Workspace | None) -> Settings:
 def read_input(path: Path, kind: str, settings: Settings) -> Reading:
     """An input file with usable rows. It says on standard error if some were left out."""
     reading = read_file(path, kind, settings)
-    mend = f"`railreserve check --kind {kind}` lists the faults"
     if reading.accepted.empty:
-        raise Refusal(f"{path} has no usable rows; {mend}.")
+        raise Refusal(
+            "{path} has no usable rows; `railreserve check --kind {kind}` lists the faults.",
+            path=path,
+            kind=kind,
+        )
     if left_out := len(reading.quarantined):
-        print(f"{path}: {left_out} of {reading.rows_read} rows left out; {mend}.", file=sys.stderr)
+        facts = {"path": path, "rows": left_out, "total": reading.rows_read, "kind": kind}
+        print(Words(settings.language)("tools.left_out", **facts), file=sys.stderr)
     return reading
 
 
@@ -54,12 +59,17 @@ def output_folder(folder: Path) -> Path:
     """Makes the folder, unless it lies in a workspace's lake or among its published versions."""
     for place in (folder.resolve(), *folder.resolve().parents):
         if place.name in ("lake", "published") and Workspace(place.parent).settings_path.exists():
-            raise Refusal(f"{folder} is in the lake or a published version. Name another --output.")
+            raise Refusal(
+                "{folder} is in the lake or a published version. Name another --output.",
+                folder=folder,
+            )
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise Refusal(
-            f"{folder} can't be a folder: {error.strerror}. Name another --output."
+            "{folder} can't be a folder: {cause}. Name another --output.",
+            folder=folder,
+            cause=error.strerror,
         ) from None
     return folder
 

@@ -19,9 +19,9 @@ def rules_of(file: LineFile) -> CapacityRules:
 
 def line_of(file: LineFile) -> Line:
     """Stations that the file doesn't list are S1, S2 and so on."""
-    listed = [Station(**station.model_dump()) for station in file.stations]
+    listed = [Station(**station.model_dump(exclude={"technical"})) for station in file.stations]
     unnamed = [Station(f"S{place + 1}") for place in range(len(file.odd_min) + 1)]
-    return Line(listed or unnamed, rules_of(file))
+    return Line(listed or unnamed, rules_of(file), file.day_h)
 
 
 def service_of(keys: TrainKeys) -> Service:
@@ -47,14 +47,21 @@ def service_of(keys: TrainKeys) -> Service:
         odd_departures_min=keys.odd_departures,
         even_departures_min=keys.even_departures,
         between=keys.between,
+        acceleration_min=keys.acceleration_min,
+        braking_min=keys.braking_min,
     )
+
+
+def window_of(file: LineFile) -> float:
+    """The daily minutes kept for maintenance."""
+    usual_min = SINGLE_TRACK_WINDOW_MIN if file.track_type == "single" else DOUBLE_TRACK_WINDOW_MIN
+    return usual_min if file.window_min is None else file.window_min
 
 
 def capacity_answer(file: LineFile) -> dict[str, Any]:
     """The line's capacity as JSON values. Legs count from 1."""
     single = file.track_type == "single"
-    usual_min = SINGLE_TRACK_WINDOW_MIN if single else DOUBLE_TRACK_WINDOW_MIN
-    window_min = usual_min if file.window_min is None else file.window_min
+    window_min = window_of(file)
     answer = {"track_type": file.track_type, "window_min": window_min}
     if not single:
         found = asdict(double_track_capacity(rules_of(file), window_min))

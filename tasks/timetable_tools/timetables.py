@@ -1,5 +1,6 @@
 """`railreserve speeds` and `railreserve diagram`, for any timetable input."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -34,12 +35,18 @@ class Timetable:
         return cls(calls, table)
 
 
-def speeds(timetable: Timetable, sections: pd.DataFrame) -> list[dict[str, Any]]:
+def speeds(
+    timetable: Timetable, sections: pd.DataFrame, technical: Sequence[str]
+) -> list[dict[str, Any]]:
     """The speeds of each class, as JSON values."""
     calls = timetable.calls
+    if unknown := sorted(set(technical) - set(calls["station"])):
+        raise InputError(
+            "no train calls at {station}; write its code as the timetable does", station=unknown[0]
+        )
     network = infer_network(calls, timetable.stations, sections)
     leg_km = leg_lengths_km(calls, lay_on_links(calls, network), network)
-    return records(class_speeds(calls, leg_km))
+    return records(class_speeds(calls, leg_km, technical))
 
 
 def draw(
