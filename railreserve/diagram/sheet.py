@@ -18,7 +18,7 @@ from railreserve.errors import InputError
 WIDTH_IN = 16.5  # of an A3 sheet
 GRID_COLOUR = "#7fa38b"
 GRID_LINES: dict[int, dict[str, Any]] = {
-    60: {"color": "#4f7d5e", "lw": 1.2},
+    60: {"color": "#6b9679", "lw": 1.2},
     30: {"color": GRID_COLOUR, "lw": 0.6, "ls": (0, (7, 4))},
     10: {"color": "#c3d5c9", "lw": 0.3},
 }

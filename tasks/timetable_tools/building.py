@@ -102,7 +102,10 @@ def build(
     }
     title = file.name or f"{line.names[0]} – {line.names[-1]}"
     free = longest_gaps(line, paths) if window_min else []
-    kept = [replace(gap, end_min=gap.start_min + window_min) for gap in free]
+    kept = [
+        replace(gap, start_min=gap.start_min + later, end_min=gap.start_min + later + window_min)
+        for gap, later in product(free, range(0, 1440, 60 * file.day_h))
+    ]
     sheets = [("", calls, title, kept, file.day_h)]
     if file.windows:
         windows = [Window(w.from_station, w.to_station, w.start, w.end) for w in file.windows]

@@ -103,9 +103,11 @@ def _broken_by_one_train(line, service, path, odd):
     reserve = (service.odd_reserve_min if odd else service.even_reserve_min) or [0] * len(pure)
     if len(path) != len(pure) + 1 or int(path[0].train) % 2 != odd:
         faults.append(("route or number", path[0].train))
+    start = service.acceleration_min or line.rules.acceleration_min
+    stop = service.braking_min or line.rules.braking_min
     for a, b in pairwise(path):
         leg = min(a.at, b.at) - first
-        least = pure[leg] + a.stops * line.rules.acceleration_min + b.stops * line.rules.braking_min
+        least = pure[leg] + a.stops * start + b.stops * stop
         if abs(b.minimum_min - least) + abs(b.arrival - a.departure - least - reserve[leg]) > SLACK:
             faults.append(("running time", a.train, a.station))
     for call in path:

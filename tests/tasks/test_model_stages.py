@@ -217,3 +217,12 @@ def test_models_with_no_later_days(tmp_path):
     run = decide(prepared(tmp_path, ["fit"] * 3))
     assert not run.read("fit")["enough_days"].any()
     assert set(run.read_json(results.FIT_SUMMARY).values()) == {None}
+
+
+def test_the_published_reading_counts_only_the_trains_that_enter_on_time(decided, tmp_path):
+    run = decide(prepared(tmp_path, readiness="published"))
+    late_in = run.read("models").query("section == 'A → B'")["late_in"].sum()
+    usual, published = (each.read("readiness").iloc[0] for each in (decided, run))
+    late = usual["late_trains"]
+    assert usual["readiness"] == pytest.approx(40 / (40 + late))
+    assert published["readiness"] == pytest.approx((40 - late_in) / (40 - late_in + late))

@@ -76,9 +76,46 @@ def test_the_example_line_reads_back_whole_with_its_variant(command):
         reading = read_file(f"out/{name}.csv", name.removeprefix("variant-"), Settings())
         assert len(reading.accepted) == reading.rows_read > 0
     assert "maintenance window" in texts("out/variant-diagram.svg") - texts("out/diagram.svg")
-    again = command("speeds", Path("out/timetable.csv"), "--stations", "out/stations.csv", "--json")
+    options = "--stations", "out/stations.csv", "--technical", "Osokory", "--json"
+    again = command("speeds", Path("out/timetable.csv"), *options)
     by_class = [{row["train_class"]: row for row in found["speeds"]} for found in (answer, again)]
     assert by_class[0] == by_class[1]
+    calls = pd.read_csv("out/timetable.csv").query("category == 'passenger'")
+    arrive, leave = (pd.to_timedelta(calls[f"planned_{end}"]) for end in ("arrival", "departure"))
+    hours = (arrive.groupby(calls.train).max() - leave.groupby(calls.train).min()).sum()
+    stood = (leave - arrive)[calls.station == "Osokory"].sum()
+    expected = [6 * 80.6 / (time.total_seconds() / 3600) for time in (hours, hours - stood)]
+    found = [by_class[0]["passenger"][key] for key in ("route_kmh", "sectional_kmh")]
+    assert found == pytest.approx(expected, abs=1e-3) and found[0] < found[1]
+
+
+@pytest.mark.parametrize(("hours", "period"), [(12, 90), (4, 30)])
+def test_the_guide_s_exercise(command, hours, period):
+    file = (EXAMPLES / "guide-exercise.toml").read_text(encoding="utf-8")
+    answer = command(
+        "build-timetable",
+        file.replace("\nday_h = 12", f"\nday_h = {hours}"),
+        "--parallel",
+        "--json",
+    )
+    assert (answer["pairs"], answer["period_min"], answer["pairs_per_day"]) == (
+        8,
+        period,
+        192 / hours,
+    )
+    assert (answer["capacity"]["period_min"], answer["capacity"]["pairs_per_day"]) == (29, 43)
+    at_d = pd.read_csv("case-timetable/timetable.csv").query("station == 'D' and train % 2 == 0")
+    leave = sorted(pd.to_timedelta(at_d.planned_departure).dt.total_seconds() / 60 % 1440)
+    assert leave == list(range(10, 1440, period))
+    assert "Pure running time, min" in texts("case-timetable/diagram.svg")
+
+
+def test_more_pairs_than_the_capacity_are_explained_and_the_window_can_be_kept(command):
+    said = command("build-timetable", ONE_LEG)
+    assert "49 pairs a day are more than the line's capacity of 43" in said
+    assert "(1440 − 60) × 0.92 / 29" in said and "--keep-window" in said
+    kept = command("build-timetable", ONE_LEG, "--keep-window", "--json")
+    assert kept["pairs"] == 43 and kept["free_min"] >= 60
 
 
 def test_names_stay_text_from_the_line_file_to_a_diagram_of_its_timetable(command):
@@ -116,3 +153,28 @@ def test_an_impossible_coupling_names_its_bounds(command):
     message = command("couple", file, status=2)
     assert "via Vinnytsia: headway at least 450 min" in message
     assert not Path("case-coupling").exists()
+    assert "via Vinnytsia: інтервал щонайменше 450 хв" in command(
+        "couple", file, "--language", "uk", status=2
+    )
+
+
+def test_the_kyiv_example_circulates_five_sets(command):
+    answer = command("couple", KYIV, "--json")
+    sets = answer["circulation"]
+    assert (answer["waiting_min"], answer["paths_freed"], sets["paths_freed"]) == (33, 2, 4)
+    assert (sets["trips"], sets["sets"], sets["sets_without_coupling"]) == (10, 5, 5)
+    duties = pd.read_csv("case-coupling/circulation.csv")
+    assert duties.groupby("to_station").turnaround_min.min().to_dict() == {
+        "Kyiv": 166,
+        "Przemyśl": 45,
+    }
+    assert [(run["join_at"], run["split_at"]) for run in sets["coupled"]] == [
+        *[("Lviv", "Przemyśl")] * 2,
+        *[("Przemyśl", "Lviv")] * 2,
+    ]
+    assert {"Set 5", "Kyiv 04:30", "Lviv 11:24", "units part"} <= {
+        text.strip() for text in texts("case-coupling/gantt.svg")
+    }
+    assert "no route begins or ends" in command(
+        "couple", KYIV.replace("{ Kyiv", "{ Lviv"), status=2
+    )

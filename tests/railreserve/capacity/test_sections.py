@@ -96,12 +96,12 @@ def test_speeds_weigh_trains_by_their_days():
     ]
     calls, passages, network = laid(trains, length_km=60.0)
     speeds = class_speeds(calls, leg_lengths_km(calls, passages, network)).set_index("train_class")
-    assert speeds.loc["freight"].tolist() == pytest.approx([60, 48, 0.8])
+    assert speeds.loc["freight"].tolist() == pytest.approx([60, 48, 0.8, 48])
     assert speeds.loc["passenger"].tolist() == pytest.approx([21600 / 260, 21600 / 270, 26 / 27])
 
 
 def test_legs_of_unknown_length_are_left_out_and_with_none_known_the_coefficient_remains():
     calls, *_ = laid([train("ABC", 0, [30, 10], dwell_min=10)])
-    assert class_speeds(calls, [0, 40, np.nan]).iloc[0, 1:].tolist() == [80, 80, 1]
+    assert class_speeds(calls, [0, 40, np.nan]).iloc[0, 1:].tolist() == [80, 80, 1, 80]
     unknown = class_speeds(calls, [0, np.nan, np.nan]).iloc[0]
     assert np.isnan(unknown.technical_kmh) and unknown.coefficient == pytest.approx(0.8)

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -58,3 +59,47 @@ def test_the_figure_keeps_the_conventions():
     colours = class_colours(["passenger", "freight", "mail"])
     assert (colours["passenger"], colours["freight"]) == ("#d7191c", "#000000")
     assert len(set(colours.values())) == 3
+
+
+def test_the_main_line_is_the_busiest_and_not_a_branch_with_many_halts():
+    main = {f"t{n}": [("A", n, 0), ("J", n + 30, 0), ("Z", n + 70, 0)] for n in (1, 101, 201)}
+    branch = [("J", 0, 0), *((f"halt {n}", 8 * n, 0) for n in range(1, 9))]
+    through = [("A", -30, 0), *branch]
+    assert route_stations(calls_of(t7=branch, t9=through, **main)) == ["A", "J", "Z"]
+
+
+@pytest.fixture(scope="module")
+def sheet():
+    down = [("A", 101, 0), ("B", 112, 0), ("C", 123, 21), ("D", 155, 0)]
+    up = [("D", 406, 0), ("C", 417, 0), ("B", 428, 0), ("A", 449, 0)]
+    calls, km = calls_of(t71=down, t72=up), pd.Series({"A": 0, "B": 9.5, "C": 17, "D": 30})
+    return time_distance_figure(calls, station_positions(calls, list("ABCD"), km)).axes[0]
+
+
+def test_each_digit_stands_in_the_obtuse_angle_and_a_passing_train_has_one(sheet):
+    digits = sheet.collections[-1]
+    corners = {
+        time: tuple(np.sign(shape.get_extents().get_points().mean(axis=0)))
+        for (time, _), shape in zip(digits.get_offsets(), digits.get_paths(), strict=True)
+    }
+    assert len(digits.get_paths()) == 9
+    left, right, above, below = -1, 1, 1, -1
+    assert [corners[t] for t in (101, 112, 144)] == [(left, below)] * 3  # leaving downwards
+    assert [corners[t] for t in (123, 155)] == [(right, above)] * 2  # arriving from above
+    assert (corners[417], corners[449]) == ((left, above), (right, below))
+
+
+def test_numbers_stand_on_both_end_legs_beside_the_guide_s_columns(sheet):
+    for train in ("71", "72"):
+        top, bottom = sorted(t.get_position()[1] for t in sheet.texts if t.get_text() == train)
+        assert 0 < top < 9.5 and 17 < bottom < 30
+    cells = [text for text in sheet.texts if text.get_position()[0] in (0, 1)]
+    left, right = ([t.get_text() for t in cells if t.get_position()[0] == x] for x in (0, 1))
+    assert (left, right) == (["11", "11", "11", "21", "11", "11"], ["9.5", "7.5", "13"])
+
+
+def test_hours_are_bold_half_hours_dashed_and_tens_thin(sheet):
+    hours, halves, tens = sheet.collections[:3]
+    assert [len(lines.get_segments()) for lines in (hours, halves, tens)] == [25, 24, 96]
+    assert hours.get_linewidth() > halves.get_linewidth() > tens.get_linewidth()
+    assert [bool(lines.get_linestyle()[0][1]) for lines in (hours, halves, tens)] == [0, 1, 0]

@@ -47,3 +47,11 @@ def test_a_strategy_that_is_best_everywhere_takes_every_vote(seed):
 def test_refuses_a_game_that_cannot_be_played(arguments):
     with pytest.raises(InputError):
         play(*arguments)
+
+
+def test_a_strategy_that_may_not_win_is_scored_and_changes_nothing():
+    payoff = [[0.9, 0.6], [0.7, 0.75]]
+    alone, watched = play(payoff), play([*payoff, [1, 0.75]], eligible=[True, True, False])
+    assert (watched.chosen, watched.wins) == (alone.chosen, [*alone.wins, ()])
+    assert watched.scores["savage"][:2].tolist() == alone.scores["savage"].tolist()
+    assert watched.scores["wald"][2] == 0.75
