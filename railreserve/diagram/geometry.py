@@ -39,8 +39,9 @@ def route_stations(
 ) -> list[str]:
     """The stations from `first` to `last`, by the train that lists most of them, either way.
 
-    Without ends, it is the main line: the train's route on which all trains together spend most
-    running time. It is turned so that this train runs downwards if its number is odd.
+    Without ends, it is the main line: the train's route on which all trains spend most running
+    time, a leg's counted once for each of its trains, so that a busy line beats a slow branch.
+    It is turned so that this train runs downwards if its number is odd.
     """
     if first is None and last is None:
         return _main_line(calls)
@@ -71,7 +72,9 @@ def _main_line(calls: pd.DataFrame) -> list[str]:
         calls[f"planned_{key}_min"].to_numpy() for key in ("arrival", "departure")
     )
     minutes = np.fmax(arrival[ends] - departure[ends - 1], 0.1)
-    traffic = sparse.csr_array((minutes, (station[ends - 1], station[ends])), (len(stations),) * 2)
+    pairs, shape = np.sort([station[ends - 1], station[ends]], axis=0), (len(stations),) * 2
+    time, trains = (sparse.csr_array((each, tuple(pairs)), shape) for each in (minutes, minutes**0))
+    traffic = time.multiply(trains)
     serves = sparse.csr_array((np.ones(len(run)), (run, station))).sign()
     carried = (serves @ traffic).multiply(serves).sum(axis=1)
     rows = calls[run == np.lexsort((-serves.sum(axis=1), -carried.round(6)))[0]]

@@ -97,7 +97,9 @@ def test_speeds_weigh_trains_by_their_days():
     calls, passages, network = laid(trains, length_km=60.0)
     speeds = class_speeds(calls, leg_lengths_km(calls, passages, network)).set_index("train_class")
     assert speeds.loc["freight"].tolist() == pytest.approx([60, 48, 0.8, 48])
-    assert speeds.loc["passenger"].tolist() == pytest.approx([21600 / 260, 21600 / 270, 26 / 27])
+    assert speeds.loc["passenger"].tolist() == pytest.approx(
+        [21600 / 260, 21600 / 270, 26 / 27, 80]
+    )
 
 
 def test_legs_of_unknown_length_are_left_out_and_with_none_known_the_coefficient_remains():
