@@ -13,7 +13,7 @@ class Economics(Group):
     delay_cost_per_train_hour: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     """Cost of an hour of delay by class, such as { passenger = 5200, freight = 3100 }."""
     scheduled_cost_per_train_hour: dict[str, NonNegativeFloat] = Field(default_factory=dict)
-    """Cost of an hour added to the timetable by class. A class left out pays its delay cost."""
+    """Cost of an hour added to the timetable by class; else its delay cost over its weight."""
     penalty_per_train_hour: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     """Penalties and compensation paid for an hour of delay, by class."""
     freight_class: str = "freight"

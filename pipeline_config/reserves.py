@@ -1,8 +1,9 @@
 """How reserves are placed and judged."""
 
+import re
 from typing import Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from pipeline_config.group import Group
 
@@ -26,6 +27,20 @@ class ChosenReserve(Group):
         return self
 
 
+class OwnReserve(ChosenReserve):
+    """One reserve of a strategy of your own."""
+
+    name: str = Field("user", min_length=1, max_length=60)
+    """Reserves of one name make one strategy."""
+
+    @field_validator("name")
+    @classmethod
+    def _not_one_of_ours(cls, name: str) -> str:
+        if re.fullmatch(r"present|flat|norm|knee|allocation-.*|section[-_].*", name):
+            raise ValueError("a built-in strategy has this name; choose another")
+        return name
+
+
 class Reserves(Group):
     """How reserves are placed and judged."""
 
@@ -43,7 +58,16 @@ class Reserves(Group):
     """How much it may grow for any one train."""
     stop_shift_cap_min: float = Field(10, ge=0, le=120)
     """How far a time on the way may move, beyond what the journey may lengthen."""
-    noise: float = Field(0.3, ge=0)
+    shortening_cap_pct: float = Field(3, ge=0, le=50)
+    """How much an annual run may shorten a journey in a year, unless its extra time is 0."""
+    lateness_weight: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """Planned minutes that a late one is worth, by class: 6, or 3 for freight, if left out.
+    The ratio of a class's unit costs replaces it."""
+    least_gain_min: float = Field(0.5, ge=0)
+    """A train changes only if that is worth this many minutes a run, and clear of noise."""
+    kept_trains: tuple[str, ...] = ()
+    """Trains that keep the times in force, such as ["101", "743"]."""
+    noise: float = Field(0.6, ge=0)
     """A minute of change on a leg must save this many minutes a run, over the root of the runs."""
     half_life_days: float = Field(60, gt=0)
     """A run this old counts half as much as the latest."""
@@ -58,10 +82,17 @@ class Reserves(Group):
     budgets_pct: tuple[float, ...] = (0, 1, 2, 3, 5)
     """Extra journey times to try, beside the cycle's cap. Those above it only draw the curve."""
     shortlist_pct: float = Field(5, ge=0)
-    """Strategies within this much of the least replayed delay go to the game."""
+    """Strategies within this much of the best worth go to the game."""
     flat_pct: float = Field(5, ge=0)
     """The flat percentage of the minimum time that each train is compared with."""
     pins: tuple[ChosenReserve, ...] = ()
     """Reserves that every cycle keeps. `railreserve what-if --pin` adds them."""
-    own_strategy: tuple[ChosenReserve, ...] = ()
-    """Your own candidate, written like the pins. It competes with the others."""
+    own_strategy: tuple[OwnReserve, ...] = ()
+    """Your own candidates, written like the pins, each with a `name`. They play the others."""
+
+    @property
+    def strategies(self) -> dict[str, list[OwnReserve]]:
+        found: dict[str, list[OwnReserve]] = {}
+        for each in self.own_strategy:
+            found.setdefault(each.name, []).append(each)
+        return found

@@ -1,13 +1,15 @@
 """What a change of reserves is worth: always in train-hours, and in money from given unit costs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 __all__ = ["Appraisal", "UnitCosts", "Year", "appraise"]
 
 DAYS_PER_YEAR = 365
 HOURS_PER_DAY = 24
+# Our assumption: the bounds of a lateness weight, for unit costs of which one is 0.
+LATENESS_WEIGHTS = 0.01, 100.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class UnitCosts:
     system_cost_per_year: float = 0
     discount_rate_pct: float = 10
     years: int = 5
+    lateness_weight: Mapping[str, float] = field(default_factory=dict)
+    """The planned hours that an hour of delay is worth; 1 for a class left out."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,8 @@ class Appraisal:
     years: tuple[Year, ...]
     net_present_value: float | None
     payback_year: int | None
+    worth_train_hours: float = 0.0
+    """The delay saved, times its lateness weight, less the time added."""
 
 
 def appraise(
@@ -108,7 +114,25 @@ def appraise(
         years=years,
         net_present_value=years[-1].cumulative if years else None,
         payback_year=next((y.year for y in years[1:] if y.cumulative > 0), None),
+        worth_train_hours=sum(h * costs.lateness_weight.get(name, 1) for name, h in saved.items())
+        - sum(added.values()),
     )
+
+
+def consistent(costs: UnitCosts) -> UnitCosts:
+    """Costs and lateness weights that agree, so that worth and money tell one story.
+
+    A class with a cost for scheduled time takes the ratio of its rates as its weight. One without
+    pays the cost of its delay over its weight.
+    """
+    weights, scheduled = dict(costs.lateness_weight), dict(costs.scheduled_cost_per_train_hour)
+    for name, weight in costs.lateness_weight.items():
+        scheduled.setdefault(name, costs.delay_cost_per_train_hour.get(name, 0.0) / weight)
+        late, planned = hourly_rates(name, replace(costs, scheduled_cost_per_train_hour=scheduled))
+        if late or planned:
+            least, most = LATENESS_WEIGHTS
+            weights[name] = max(late / planned, least) if planned * most > late else most
+    return replace(costs, lateness_weight=weights, scheduled_cost_per_train_hour=scheduled)
 
 
 def hourly_rates(train_class: str, costs: UnitCosts) -> tuple[float, float]:

@@ -14,6 +14,7 @@ STRATEGIES = Table(
     destination_weight=number("The search's weight on the last stop"),
     destination_aim_min=number("The delay that it aimed to add there"),
     validation_delay_min=number("Mean delay on the validation days"),
+    validation_worth_min=number("Its worth a run on those days"),
     shortlisted=flag("It plays the game"),
     admissible=flag("It keeps every limit"),
 )

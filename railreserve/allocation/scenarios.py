@@ -6,16 +6,17 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
-from railreserve.allocation.borrowing import donors_for, lend_runs
-from railreserve.allocation.search import NEVER_WAITS, TICKS_A_MIN, Days
+from railreserve.allocation.borrowing import Donors
+from railreserve.allocation.terms import NEVER_WAITS, TICKS_A_MIN, Days
+from railreserve.replay.replanning import replanned, stood_min
 from railreserve.timetable.calls import DELAYS, is_first, run_starts, run_sums
 from railreserve.timetable.gaps import filled_delays
-from railreserve.timetable.matching import plan_offset_min, timetable_rows
+from railreserve.timetable.matching import timetable_rows
 
 WEIGHT_STEPS = 256
 LARGEST_DELAY_MIN = 1440
+# Our assumptions. More runs than these slow the search and no longer change its result.
 MOST_OWN_RUNS = 400
 BORROWED_RUNS = 32
 # Past this many runs of its own, a train has nothing to gain from others.
@@ -59,30 +60,57 @@ class Scenarios:
         )
         lengths, sizes = np.diff(self.row_starts), self.sizes
         steps = np.ceil(self.weight * WEIGHT_STEPS).astype(np.int32)
-        of_train = np.split(steps, self.scenario_starts[1:-1])
-        weight = np.concatenate(
-            [np.tile(own, rows) for own, rows in zip(of_train, lengths, strict=True)]
-        )
-        row_ends = np.cumsum(np.repeat(sizes, lengths))
-        stopped = np.append(0, np.cumsum(self.waits))[row_ends]
+        train = np.repeat(np.arange(len(sizes)), sizes)
+        total = np.bincount(train, steps, len(sizes)).clip(1)
+        row_sizes = np.repeat(sizes, lengths)
+        row_ends = np.cumsum(row_sizes)
+        back = row_ends - row_sizes - np.repeat(self.scenario_starts[:-1], lengths)
+        weight = steps[np.arange(len(arrival)) - np.repeat(back, row_sizes)] * self.counts
+
+        def by_row(cells: np.ndarray) -> np.ndarray:
+            return np.diff(np.append(0, np.cumsum(cells, dtype=np.int64))[row_ends], prepend=0)
+
+        late_out = np.where(self.waits, departure.clip(0), np.int32(NEVER_WAITS))
         return Days(
             row_starts=self.row_starts,
             block_starts=self.block_starts,
-            arrival=arrival,
-            late_out=np.where(self.waits, departure.clip(0), np.int32(NEVER_WAITS)),
-            stood=(-arrival).clip(0) * (self.waits & (departure <= 0)),
-            weight=weight * self.counts,
-            active=np.diff(stopped, prepend=0) > 0,
-            scale=1 / (TICKS_A_MIN * np.array([max(own.sum(), 1) for own in of_train])),
+            scenario_starts=self.scenario_starts,
+            sizes=sizes,
+            cells=np.stack([arrival, late_out, stood_min(self.waits, arrival, departure), weight]),
+            active=by_row(self.waits) > 0,
+            counted=by_row(weight) / np.repeat(total, lengths),
+            share=steps / total[train],
+            scale=1 / (TICKS_A_MIN * total),
         )
 
-    def slowed(self, lost_min: np.ndarray) -> "Scenarios":
-        """The same days with time lost (or won, below 0) on the leg that ends at each row."""
-        return self._rerun(np.repeat(lost_min, np.repeat(self.sizes, np.diff(self.row_starts))))
+    @classmethod
+    def none(cls, row_starts: np.ndarray) -> "Scenarios":
+        """For trains with no recorded day."""
+        times, flags, counts = np.zeros(0), np.zeros(0, bool), np.zeros(len(row_starts), np.int64)
+        days = np.zeros(0, "datetime64[D]")
+        return cls(row_starts, counts, times, times, flags, flags, days, times, counts[1:])
 
-    def _rerun(self, lost_min: np.ndarray) -> "Scenarios":
+    def slowed(self, lost_min: np.ndarray) -> "Scenarios":
+        """The same days with time lost (or won, below 0) on the leg that ends at each row.
+
+        Lost time is made good only by standing less; time won is kept only while still late.
+        """
         arrival, departure = self.arrival.copy(), self.departure.copy()
-        _run_again(self.block_starts, self.sizes, lost_min, self.waits, arrival, departure)
+        touched = np.add.reduceat(np.abs(lost_min), self.row_starts[:-1]) > 0
+        train = np.repeat(np.arange(len(touched)), self.sizes)
+        cell = (self.block_starts - self.scenario_starts)[train] + np.arange(len(train))
+        cell, train = cell[touched[train]], train[touched[train]]
+        row, carried = self.row_starts[train], np.zeros(len(train))
+        while len(train):
+            came, left, waits = arrival[cell], departure[cell], self.waits[cell]
+            carried = carried + lost_min[row]
+            arrival[cell] = came + carried
+            on_leaving = np.maximum(carried - stood_min(waits, came, left), -left.clip(0))
+            carried = np.where(waits, on_leaving, carried)
+            departure[cell] = left + carried
+            row, cell = row + 1, cell + self.sizes[train]
+            going = row < self.row_starts[train + 1]
+            train, row, cell, carried = train[going], row[going], cell[going], carried[going]
         return replace(self, arrival=arrival, departure=departure)
 
 
@@ -91,23 +119,22 @@ class Learning:
     """How history is weighed.
 
     A run's weight halves every `half_life_days`. All the runs that a train borrows weigh as
-    much as `borrowed_weight` of its own. With `retime`, a run that had other planned times is
-    measured against the timetable's.
+    much as `borrowed_weight` of its own.
     """
 
     half_life_days: float = 90
     borrowed_weight: float = 10
-    retime: bool = False
     seed: int = 1
 
 
 def gather_scenarios(timetable: pd.DataFrame, log: pd.DataFrame, learning: Learning) -> Scenarios:
-    """Scenarios for each train of a timetable, from a log of ordinary runs."""
+    """Scenarios for each train of a timetable, from ordinary runs, as if run to its times."""
     row_starts, rows = run_starts(timetable), timetable_rows(log, timetable)
     lengths, log_run = np.diff(row_starts), log["run"].to_numpy()
     own = _own_runs(timetable, log, rows)
     own_runs = np.bincount(own["path"], minlength=len(lengths))
-    donors = donors_for(timetable, log, learning.retime)
+    log = replanned(log, timetable, rows)
+    donors = Donors.of(timetable, log, rows)
     lent = run_sums(timetable, donors.pool >= 0) >= (lengths - 1) / 2
     borrowed = np.where(lent & (own_runs < RICH_RUNS), BORROWED_RUNS, 0)
     sizes = own_runs + borrowed
@@ -116,7 +143,7 @@ def gather_scenarios(timetable: pd.DataFrame, log: pd.DataFrame, learning: Learn
         np.append(0, np.cumsum(lengths * sizes)),
     )
 
-    arrival, departure, offset = np.zeros((3, blocks[-1]), dtype=np.float32)
+    arrival, departure = np.zeros((2, blocks[-1]), dtype=np.float32)
     waits, counts = np.zeros((2, blocks[-1]), dtype=bool)
     column = own["column"].reindex(np.arange(log_run.max(initial=-1) + 1), fill_value=-1)
     used = np.flatnonzero((rows >= 0) & (column.to_numpy()[log_run] >= 0))
@@ -137,19 +164,19 @@ def gather_scenarios(timetable: pd.DataFrame, log: pd.DataFrame, learning: Learn
 
     names = timetable.loc[is_first(timetable), "train"]
     seeds = np.array([crc32(f"{learning.seed} {name}".encode()) for name in names], dtype=np.int64)
-    stops = timetable["stops"].to_numpy(copy=True)
-    lend_runs(
-        donors, row_starts, scenario_starts, own_runs, stops, seeds,
-        arrival, departure, waits, counts, day.view(np.int64),
-    )  # fmt: skip
-    scenarios = Scenarios(
+    path = np.repeat(np.arange(len(lengths)), borrowed)
+    nth = np.arange(len(path)) % BORROWED_RUNS
+    stops, dates = timetable["stops"].to_numpy(), log["service_date"].to_numpy()
+    for calls in donors.lend(path, (seeds[path] << 8 | nth) << 16, own_runs[path] == 0):
+        of, at = path[calls.runs], own_runs[path[calls.runs]] + nth[calls.runs]
+        cells = blocks[of] + calls.position * sizes[of] + at
+        arrival[cells], departure[cells] = calls.arrival, calls.departure
+        waits[cells] = stops[row_starts[of] + calls.position]
+        counts[cells] = waits[cells] & (calls.position > 0)
+        day[(scenario_starts[of] + at)[calls.donor >= 0]] = dates[calls.donor[calls.donor >= 0]]
+    return Scenarios(
         row_starts, scenario_starts, arrival, departure, waits, counts, day, weight, own_runs
     )
-    if not learning.retime:
-        return scenarios
-    later = plan_offset_min(log, timetable, rows)
-    offset[cells] = np.where(is_first(log), 0, -np.diff(later, prepend=0))[used]
-    return scenarios._rerun(offset)
 
 
 def _own_runs(timetable: pd.DataFrame, log: pd.DataFrame, rows: np.ndarray) -> pd.DataFrame:
@@ -165,27 +192,3 @@ def _own_runs(timetable: pd.DataFrame, log: pd.DataFrame, rows: np.ndarray) -> p
     own = own.sort_values("service_date", ascending=False, kind="stable")
     own["column"] = own.groupby("path").cumcount()
     return own[own["column"] < MOST_OWN_RUNS]
-
-
-@njit(cache=True, nogil=True)
-def _run_again(
-    blocks: np.ndarray,
-    sizes: np.ndarray,
-    lost: np.ndarray,
-    waits: np.ndarray,
-    arrival: np.ndarray,
-    departure: np.ndarray,
-) -> None:
-    """Lost time is made good only by standing less; time won is kept only while still late."""
-    for train, size in enumerate(sizes):
-        for scenario in range(size):
-            carried = 0.0
-            for cell in range(blocks[train] + scenario, blocks[train + 1], size):
-                carried += lost[cell]
-                came, left = arrival[cell], departure[cell]
-                arrival[cell] = came + carried
-                if waits[cell] and carried < 0:
-                    carried = max(carried, -max(left, 0.0))
-                elif waits[cell] and left <= 0:
-                    carried = max(carried - max(-came, 0.0), 0.0)
-                departure[cell] = left + carried

@@ -4,16 +4,15 @@ Replayed delay is convex in a train's shifts, in the discrete sense, and every l
 difference of two shifts. So the search moves a stretch of the path by one step for as long as
 that helps, one train at a time, with the others standing still.
 
-Delays are whole ticks, which makes the sums exact and the result the same on any processor.
+Costs are minutes of lateness a run, added up over its stops. Delays are whole ticks, which makes
+the sums exact and the result the same on any processor. The loops are plain and allocate nothing:
+array expressions would triple the time that the first run spends compiling them.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
-TICKS_A_MIN = 600
-NEVER_WAITS = 2**29
+from railreserve.allocation.terms import TICKS_A_MIN, Days, Neighbours, Terms, Work
 
 # What it costs to break each limit. A stronger one is never traded for a weaker one.
 FORBIDDEN = 1e3
@@ -25,257 +24,195 @@ IMPOSSIBLE_COST = 1e12
 EVENNESS_COST = 1e-4
 TOLERANCE = 1e-5
 
-
-class Days(NamedTuple):
-    """`Scenarios` in ticks. A cell's weight is 0 where its arrival doesn't count."""
-
-    row_starts: np.ndarray
-    block_starts: np.ndarray
-    arrival: np.ndarray
-    late_out: np.ndarray
-    stood: np.ndarray
-    weight: np.ndarray
-    active: np.ndarray  # of each row: the train stops there in some scenario
-    scale: np.ndarray  # of each train: from weighted ticks to mean minutes
+kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+part = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
 
 
-class Terms(NamedTuple):
-    """Limits and costs, in minutes, for each row and the leg that ends there."""
-
-    fastest_change: np.ndarray  # the minimum time, which nothing overrules
-    least_change: np.ndarray  # what a restriction or capacity asks for, if there is room
-    most_change: np.ndarray
-    frozen: np.ndarray
-    anchor: np.ndarray  # the change that costs nothing
-    scheduled: np.ndarray
-    lowest: np.ndarray
-    highest: np.ndarray
-    target: np.ndarray  # a shift to come near to, or NaN
-    noise_cost: np.ndarray  # of each train, for a minute of change
-    destination_limit: np.ndarray  # of each train: its mean delay there
-
-
-class Neighbours(NamedTuple):
-    """Points in row order, each with the other trains' points that bound its shift."""
-
-    point_starts: np.ndarray  # of each row
-    row: np.ndarray
-    share: np.ndarray
-    earliest: np.ndarray  # this and the next: a point's bounds whatever the others do
-    latest: np.ndarray
-    bound_starts: np.ndarray  # of each point
-    other: np.ndarray
-    room: np.ndarray
-    is_ahead: np.ndarray  # the other point comes first
-
-
-@njit(cache=True, nogil=True)
+@kernel
 def search(
-    days: Days,
-    terms: Terms,
-    neighbours: Neighbours,
-    trains: np.ndarray,
-    shift: np.ndarray,
-    step: float,
-    destination_weight: float,
-    passes: int,
+    days: Days, terms: Terms, near: Neighbours, work: Work, trains: np.ndarray, shift: np.ndarray
 ) -> None:
-    """Improves `shift` in place. A train is tried again only after a neighbour has moved."""
-    low, high = np.empty(len(neighbours.row)), np.empty(len(neighbours.row))
-    train_of = np.repeat(np.arange(len(days.scale)), np.diff(days.row_starts))
-    due = np.ones(len(days.scale), np.bool_)
-    for _ in range(passes):
-        for train in trains:
-            if not due[train]:
-                continue
-            due[train] = False
-            first, end = days.row_starts[train], days.row_starts[train + 1]
-            points = neighbours.point_starts[first], neighbours.point_starts[end]
-            _set_windows(neighbours, points[0], points[1], shift, low, high)
-            if _improve(days, terms, neighbours, low, high, train, shift, step, destination_weight):
-                bounds = neighbours.bound_starts[points[0]], neighbours.bound_starts[points[1]]
-                for other in neighbours.other[bounds[0] : bounds[1]]:
-                    due[train_of[neighbours.row[other]]] = True
+    """Improves `shift` in place, for those of `trains` that are due, and makes their neighbours so.
 
-
-@njit(cache=True, nogil=True)
-def mean_delays(days: Days, shift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, its weighted total of delay in minutes and its total weight."""
-    total, weight = np.zeros(len(shift)), np.zeros(len(shift))
-    for train in range(len(days.scale)):
+    A train whose gain is not clear goes back to where it was anchored, if that keeps the limits.
+    """
+    for train in trains:
+        if not work.due[train]:
+            continue
+        work.due[train] = False
         first, end = days.row_starts[train], days.row_starts[train + 1]
-        size = (days.block_starts[train + 1] - days.block_starts[train]) // (end - first)
-        held = np.zeros(size, np.int32)
-        for row in range(first + 1, end):
+        points = near.point_starts[first], near.point_starts[end]
+        for point in range(points[0], points[1]):
+            low, high = near.earliest[point], near.latest[point]
+            for bound in range(near.bound_starts[point], near.bound_starts[point + 1]):
+                row, share = near.row[near.other[bound]], near.share[near.other[bound]]
+                theirs = shift[row - 1] * (1 - share) + shift[row] * share
+                if near.is_ahead[bound]:
+                    low = max(low, theirs - near.room[bound])
+                else:
+                    high = min(high, theirs + near.room[bound])
+            work.low[point], work.high[point] = low, high
+        for row in range(first, end):
+            work.before[row] = shift[row]
+        _improve(days, terms, near, work, train, shift)
+        unclear = terms.least_gain[train] >= 0 and not _gains(days, terms, work, train, shift)
+        if unclear and _price_legs(terms, near, work, train, first, end, work.home, 0.0):
+            for row in range(first, end):
+                shift[row] = work.home[row]
+        moved = False
+        for row in range(first, end):
+            moved |= abs(shift[row] - work.before[row]) > TOLERANCE
+        if moved:
+            for bound in range(near.bound_starts[points[0]], near.bound_starts[points[1]]):
+                work.due[work.train_of[near.row[near.other[bound]]]] = True
+
+
+@kernel
+def add_delays(days: Days, shift: np.ndarray, held: np.ndarray, total: np.ndarray) -> None:
+    """Fills `total` with each row's weighted delay on arrival, in minutes."""
+    for train in range(len(days.scale)):
+        first, size = days.row_starts[train], days.sizes[train]
+        for scenario in range(size):
+            held[scenario] = 0
+        for row in range(first + 1, days.row_starts[train + 1]):
             cell = days.block_starts[train] + (row - first) * size
-            cost = _call(
-                days.arrival, days.late_out, days.stood, days.weight, cell, shift[row], held
-            )
-            total[row] = cost * days.scale[train]
-            weight[row] = days.weight[cell : cell + size].sum() * days.scale[train] * TICKS_A_MIN
-    return total, weight
+            total[row] = _call(days.cells, cell, size, shift[row], held) * days.scale[train]
 
 
-@njit(cache=True, nogil=True, inline="always")
-def _call(
-    arrival: np.ndarray,
-    late_out: np.ndarray,
-    stood: np.ndarray,
-    weight: np.ndarray,
-    cell: int,
-    shift: float,
-    held: np.ndarray,
-) -> np.int64:
+@part
+def _call(cells: np.ndarray, cell: int, size: int, shift: float, held: np.ndarray) -> np.int64:
     """One stop in every scenario: the weighted delay on arrival. Moves `held` on to departure."""
     moved, total, start = np.int32(round(shift * TICKS_A_MIN)), np.int64(0), np.uint64(cell)
-    for scenario in range(np.uint64(len(held))):
+    for scenario in range(np.uint64(size)):
         at, hold = start + scenario, held[scenario]
-        late = max(np.int32(arrival[at] + hold - moved), np.int32(0))
-        total += np.int64(late) * np.int64(weight[at])
-        kept = max(np.int32(hold - stood[at]), np.int32(0))
-        held[scenario] = max(kept, np.int32(moved - late_out[at]))
+        late = max(np.int32(cells[0, at] + hold - moved), np.int32(0))
+        total += np.int64(late) * np.int64(cells[3, at])
+        held[scenario] = max(np.int32(hold - cells[2, at]), np.int32(moved - cells[1, at]))
     return total
 
 
-@njit(cache=True, nogil=True)
-def _set_windows(
-    neighbours: Neighbours,
-    first: int,
-    end: int,
-    shift: np.ndarray,
-    low: np.ndarray,
-    high: np.ndarray,
-) -> None:
-    for point in range(first, end):
-        low[point], high[point] = neighbours.earliest[point], neighbours.latest[point]
-        for bound in range(neighbours.bound_starts[point], neighbours.bound_starts[point + 1]):
-            other = neighbours.other[bound]
-            row, share = neighbours.row[other], neighbours.share[other]
-            theirs = shift[row - 1] * (1 - share) + shift[row] * share
-            if neighbours.is_ahead[bound]:
-                low[point] = max(low[point], theirs - neighbours.room[bound])
-            else:
-                high[point] = min(high[point], theirs + neighbours.room[bound])
-
-
-@njit(cache=True, nogil=True, inline="always")
+@part
 def _breach(excess: float, cost: float) -> float:
     return cost * (1 + excess) if excess > TOLERANCE else 0.0
 
 
-@njit(cache=True, nogil=True)
+@part
 def _price_legs(
     terms: Terms,
-    neighbours: Neighbours,
-    low: np.ndarray,
-    high: np.ndarray,
+    near: Neighbours,
+    work: Work,
     train: int,
     first: int,
+    end: int,
     shift: np.ndarray,
     step: float,
-    prices: np.ndarray,
 ) -> bool:
     """What a step at its start (1), its end (2) or both (3) adds to each leg's cost.
 
     Returns whether the train keeps every limit as it stands.
     """
-    point_starts, shares, noise_cost = neighbours.point_starts, neighbours.share, terms.noise_cost
-    in_limits = True
-    for leg in range(1, len(prices)):
-        row = first + leg
+    in_limits, prices = True, work.prices
+    for row in range(first + 1, end):
         for ends in range(4):
             before, after = shift[row - 1] + step * (ends & 1), shift[row] + step * (ends >> 1)
-            change = abs(after - before - terms.anchor[row])
+            change, later = abs(after - before - terms.anchor[row]), after - work.home[row]
             cost = _breach(terms.least_change[row] - (after - before), SHORTFALL_COST)
             cost += _breach(terms.fastest_change[row] - (after - before), IMPOSSIBLE_COST)
             cost += _breach(max(terms.lowest[row] - after, after - terms.highest[row]), BOUND_COST)
             cost += _breach(after - before - terms.most_change[row], BOUND_COST)
-            if terms.frozen[row]:
-                cost += _breach(change, IMPOSSIBLE_COST)
-            for point in range(point_starts[row], point_starts[row + 1]):
-                at = before + (after - before) * shares[point]
-                cost += _breach(max(low[point] - at, at - high[point]), CONFLICT_COST)
-            in_limits = in_limits and (ends > 0 or cost == 0)
-            cost += change * (noise_cost[train] + EVENNESS_COST * change / terms.scheduled[row])
-            if not np.isnan(terms.target[row]):
+            cost += _breach(change * terms.frozen[row], IMPOSSIBLE_COST)
+            for point in range(near.point_starts[row], near.point_starts[row + 1]):
+                at = before + (after - before) * near.share[point]
+                cost += _breach(max(work.low[point] - at, at - work.high[point]), CONFLICT_COST)
+            in_limits &= (ends > 0) | (cost == 0)
+            cost += change * (
+                work.noise_cost[train] + EVENNESS_COST * change / terms.scheduled[row]
+            )
+            cost += later * (work.later_cost[row] if later > 0 else -work.earlier_cost[row])
+            if terms.target[row] == terms.target[row]:
                 cost += abs(after - terms.target[row])
-            prices[leg, ends] = cost - prices[leg, 0] if ends else cost
+            prices[row - first, ends] = cost - prices[row - first, 0] if ends else cost
     return in_limits
 
 
-@njit(cache=True, nogil=True)
+@part
 def _improve(
-    days: Days,
-    terms: Terms,
-    neighbours: Neighbours,
-    low: np.ndarray,
-    high: np.ndarray,
-    train: int,
-    shift: np.ndarray,
-    step: float,
-    destination_weight: float,
-) -> bool:
-    """Moves stretches of one train's path until no move helps. Returns whether any did."""
-    arrival, late_out, stood, weight = days.arrival, days.late_out, days.stood, days.weight
-    first, block, scale = days.row_starts[train], days.block_starts[train], days.scale[train]
-    count = days.row_starts[train + 1] - first
-    size = (days.block_starts[train + 1] - block) // count
-    own, active = shift[first : first + count], days.active[first : first + count]
-    limit = terms.destination_limit[train]
+    days: Days, terms: Terms, near: Neighbours, work: Work, train: int, shift: np.ndarray
+) -> None:
+    """Moves stretches of one train's path until no move helps."""
+    cells, size, scale = days.cells, days.sizes[train], days.scale[train]
+    first, block = days.row_starts[train], days.block_starts[train]
+    count, limit = days.row_starts[train + 1] - first, work.destination_limit[train]
+    active, weight, holds, costs = days.active, work.row_weight, work.holds, work.costs
+    inside, beyond, prices = work.inside, work.beyond, work.prices
 
-    def priced(stop: int, total: np.int64) -> float:
-        delay = total * scale
-        if stop < count - 1:
-            return delay
-        return delay * (1 + destination_weight) + _breach(delay - limit, DESTINATION_COST)
+    def priced(stop: int, move: float, held: np.ndarray) -> float:
+        delay = _call(cells, block + stop * size, size, shift[first + stop] + move, held) * scale
+        excess = delay - limit if stop == count - 1 else 0.0
+        return delay * weight[first + stop] + _breach(excess, DESTINATION_COST)
 
-    holds, costs = np.zeros((count, size), np.int32), np.zeros(count)
-    inside, beyond = np.zeros(size, np.int32), np.zeros(size, np.int32)
-    prices = np.zeros((count, 4))
-    changed, idle, move = False, 0, -step
+    idle, move = 0, -work.step
     while idle < 2:
         move, stale, in_limits = -move, True, True
         idle += 1
         for start in range(1, count):
             if stale:
                 stale = False
-                in_limits = _price_legs(
-                    terms, neighbours, low, high, train, first, shift, move, prices
-                )
-                inside[:] = 0
+                in_limits = _price_legs(terms, near, work, train, first, first + count, shift, move)
+                for scenario in range(size):
+                    inside[scenario] = 0
                 for stop in range(1, count):
-                    holds[stop] = inside
-                    if active[stop]:
-                        cell = block + stop * size
-                        total = _call(arrival, late_out, stood, weight, cell, own[stop], inside)
-                        costs[stop] = priced(stop, total)
-            best, best_end, so_far, tail = -1e-7, -1, 0.0, np.nan
-            inside[:] = holds[start]
+                    for scenario in range(size):
+                        holds[stop, scenario] = inside[scenario]
+                    if active[first + stop]:
+                        costs[stop] = priced(stop, 0.0, inside)
+            best, best_end, so_far, tail, tail_known = -1e-7, -1, 0.0, 0.0, False
+            for scenario in range(size):
+                inside[scenario] = holds[start, scenario]
             for end in range(start, count):
                 so_far += prices[end, 2 if end == start else 3]
                 if in_limits and so_far > FORBIDDEN:
                     break
-                if active[end]:
-                    cell = block + end * size
-                    total = _call(arrival, late_out, stood, weight, cell, own[end] + move, inside)
-                    so_far += priced(end, total) - costs[end]
-                    tail = np.nan
+                if active[first + end]:
+                    so_far += priced(end, move, inside) - costs[end]
+                    tail_known = False
                 change = so_far + (prices[end + 1, 1] if end + 1 < count else 0.0)
                 # Holding a train longer can only add delay further on.
                 if (move > 0 and change >= best) or (in_limits and change > FORBIDDEN):
                     continue
-                if np.isnan(tail):
-                    tail = 0.0
+                if not tail_known:
+                    tail, tail_known = 0.0, True
                     for scenario in range(size):
                         beyond[scenario] = inside[scenario]
                     for stop in range(end + 1, count):
-                        if active[stop]:
-                            cell = block + stop * size
-                            total = _call(arrival, late_out, stood, weight, cell, own[stop], beyond)
-                            tail += priced(stop, total) - costs[stop]
+                        if active[first + stop]:
+                            tail += priced(stop, 0.0, beyond) - costs[stop]
                 if change + tail < best - (0.0 if in_limits else 1e-4):
                     best, best_end = change + tail, end
-            if best_end >= 0:
-                own[start : best_end + 1] += move
-                changed, stale, idle = True, True, 0
-    return changed
+            for stop in range(start, best_end + 1):
+                shift[first + stop] += move
+                stale, idle = True, 0
+
+
+@part
+def _gains(days: Days, terms: Terms, work: Work, train: int, shift: np.ndarray) -> bool:
+    """Whether the train's worth over its anchored times is enough, and clear of its runs' noise."""
+    cells, size, first = days.cells, days.sizes[train], days.row_starts[train]
+    last, shares = days.row_starts[train + 1] - 1, days.scenario_starts[train]
+    minute_cost, gain, squares, cross, spread = work.later_cost[last], 0.0, 0.0, 0.0, 0.0
+    for scenario in range(size):
+        saved, now, new = 0.0, 0.0, 0.0
+        for row in range(first + 1, last + 1):
+            at = days.block_starts[train] + (row - first) * size + scenario
+            home, moved = work.home[row] * TICKS_A_MIN, shift[row] * TICKS_A_MIN
+            less = max(cells[0, at] + now - home, 0.0) - max(cells[0, at] + new - moved, 0.0)
+            saved += less * cells[3, at] * terms.stop_weight[row] * days.scale[train]
+            now = max(now - cells[2, at], home - cells[1, at])
+            new = max(new - cells[2, at], moved - cells[1, at])
+        share = days.share[shares + scenario]
+        gain, squares = gain + saved, squares + saved * saved
+        cross, spread = cross + saved * share, spread + share * share
+    variance = squares - 2 * gain * cross + gain * gain * spread
+    gain -= minute_cost * (shift[last] - work.home[last])
+    enough = gain > TOLERANCE and gain >= terms.least_gain[train] * minute_cost
+    return enough and gain * gain >= work.clear_errors * work.clear_errors * variance

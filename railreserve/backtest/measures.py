@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-RESAMPLES = 1000
+RESAMPLES = 1000  # the usual number for a 95% percentile interval
 COLUMNS = ["train_class", "measure", "value", "low", "high"]
 # Each measure is a ratio of two totals, times a factor.
 RATIOS = {
@@ -18,10 +18,13 @@ RATIOS = {
     "stop_shift_min": ("stop_shift_min", "stops_on_the_way", 1),
     "delay_cut_pct": ("delay_saved_min", "delay_today_min", 100),
     "knock_on_min": ("knock_on_min", "arrivals", 1),
+    "worth_min": ("worth_min", "valued_runs", 1),
 }
 
 
-def compare(outcome: pd.DataFrame, today: pd.DataFrame, seed: int = 1) -> pd.DataFrame:
+def compare(
+    outcome: pd.DataFrame, today: pd.DataFrame, seed: int = 1, by_class: bool = True
+) -> pd.DataFrame:
     """The measures of one `Trial.outcome` beside today's, for "all" trains and for each class.
 
     `low` and `high` bound 95% of the values that the measure takes when whole days are drawn
@@ -29,6 +32,7 @@ def compare(outcome: pd.DataFrame, today: pd.DataFrame, seed: int = 1) -> pd.Dat
     """
     totals = outcome.assign(
         delay_today_min=today["delay_min"],
+        worth_min=today["valued_cost_min"] - outcome["valued_cost_min"],
         delay_saved_min=today["delay_min"] - outcome["delay_min"],
         destination_added_min=outcome["destination_delay_min"] - today["destination_delay_min"],
     )
@@ -38,7 +42,7 @@ def compare(outcome: pd.DataFrame, today: pd.DataFrame, seed: int = 1) -> pd.Dat
     weights = np.vstack([np.ones(count), drawn])
     classes = [
         (name, part.droplevel("train_class").reindex(overall.index, fill_value=0))
-        for name, part in totals.groupby("train_class")
+        for name, part in (totals.groupby("train_class") if by_class else ())
     ]
     rows = []
     for name, by_day in [("all", overall), *classes]:

@@ -1,52 +1,71 @@
 """The candidate strategies side by side: their limits, and the validation days."""
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
-from railreserve.backtest import Trial, compare
-from railreserve.backtest.measures import overall
 from railreserve.planning.plan import Planning
+from railreserve.strategies import Choice, apply_choices
 from railreserve.strategies.candidates import Candidate
 from railreserve.strategies.shortlist import shortlisted
-from railreserve.timetable.calls import by_leg, is_last, journey_min
+from railreserve.timetable.calls import by_leg, is_last, journey_min, run_sums
 from railreserve.timetable.running_days import runs_a_day
 
 TOLERANCE_MIN = 1e-4
 
 
-def compared(
-    plan: Planning,
-    candidates: list[Candidate],
-    trial: Trial | None,
-    cap_min: float,
-    within_pct: float,
-) -> pd.DataFrame:
-    """A row for each candidate, of which the first is the present reserves.
+def allocations(plan: Planning) -> list[Candidate]:
+    """The search at each budget, if there are days to validate it on."""
+    if plan.validation is None:
+        return []
+    on = plan.scenarios("fit"), plan.validation, plan.destination_allowance_min, plan.seed
+    return plan.mapper(partial(plan.proposer.validated, *on), plan.budgets_pct)
 
-    One has gained only if it does so in 97.5% of the resampled sets of days.
-    """
+
+def own_strategy(plan: Planning, name: str, choices: Sequence[Choice]) -> Candidate:
+    """The engineer's strategy is taken as written, so it may break a limit."""
+    shift, _ = apply_choices(plan.timetable, plan.pieces, plan.unmoved(), choices)
+    return Candidate(name, "user", plan.cap_pct, np.where(plan.kept, 0.0, shift))
+
+
+def compared(plan: Planning, candidates: list[Candidate], shortlist_pct: float) -> pd.DataFrame:
+    """A row of the table `strategies` for each candidate."""
     table = pd.DataFrame([_describe(plan, each) for each in candidates])
-    table = table.assign(validation_delay_min=np.nan, shortlisted=table["kind"] == "norm")
-    if trial:
-        outcomes = plan.mapper(trial.outcome, [each.shift_min for each in candidates])
-        for row, outcome in enumerate(outcomes):
-            found = overall(compare(outcome, outcomes[0], plan.options.learning.seed))
-            table.at[row, "validation_delay_min"] = found.at["mean_delay_min", "value"]
-            if table.at[row, "why_not"]:
-                continue
-            if found.at["destination_added_min", "value"] > cap_min + TOLERANCE_MIN:
-                table.at[row, "why_not"] = "destination"
-            elif row and found.at["delay_cut_pct", "low"] <= 0:
-                table.at[row, "why_not"] = "no_gain"
-        table["shortlisted"] = shortlisted(table, within_pct)
+    table = table.assign(validation_delay_min=np.nan, validation_worth_min=np.nan)
+    table["shortlisted"] = table["kind"] == "norm"
+    if plan.validation:
+        measures = plan.measured(plan.validation, [each.shift_min for each in candidates])
+        table["validation_delay_min"] = [each.at["mean_delay_min", "value"] for each in measures]
+        table["validation_worth_min"] = [each.at["worth_min", "value"] for each in measures]
+        faults = list(map(partial(_fault, plan), candidates, measures))
+        table["why_not"] = table["why_not"].mask(table["why_not"] == "", faults)
+        table["shortlisted"] = shortlisted(table, shortlist_pct)
     return table.assign(admissible=table["why_not"].isin(["", "no_gain"]))
+
+
+def _fault(plan: Planning, candidate: Candidate, found: pd.DataFrame) -> str:
+    """A strategy gains if it does so in 97.5% of the resampled sets of days.
+
+    A rule of thumb has not weighed each train, so it must bring the least gain on average.
+    """
+    if found.at["destination_added_min", "value"] > plan.destination_allowance_min + TOLERANCE_MIN:
+        return "destination"
+    changed = run_sums(plan.timetable, np.abs(candidate.shift_min)) > TOLERANCE_MIN
+    least = plan.options.least_gain_min * changed.mean()
+    slight = found.at["worth_min", "value"] < least and candidate.kind not in ("allocation", "user")
+    unsure = found.at["worth_min", "low"] <= TOLERANCE_MIN
+    return "no_gain" if candidate.kind != "present" and (slight or unsure) else ""
 
 
 def _describe(plan: Planning, candidate: Candidate) -> dict[str, object]:
     timetable, cap = plan.timetable, plan.cap_pct
     added, journey = candidate.shift_min[is_last(timetable)], journey_min(timetable)
+    terms, last = plan.allocator.within(cap).terms, plan.allocator.last_rows
+    beyond = np.maximum(added - terms.highest[last], terms.lowest[last] - added)
     why_not = ""
-    if candidate.budget_pct > cap or (added > journey * cap / 100 + TOLERANCE_MIN).any():
+    if candidate.budget_pct > cap or (beyond > TOLERANCE_MIN).any():
         why_not = "journey_time"
     elif candidate.kind == "user" and plan.new_conflicts(candidate.shift_min):
         why_not = "conflict"

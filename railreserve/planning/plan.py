@@ -1,25 +1,31 @@
 """What all placing of reserves works from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from railreserve.allocation import Allocator, Learning, Limits, Scenarios, gather_scenarios
 from railreserve.backtest import Trial
+from railreserve.backtest.trial import ReplayOf
 from railreserve.batching import Mapper
 from railreserve.calendar import Period
 from railreserve.capacity import CapacityRules
 from railreserve.network import Network
-from railreserve.replay import Rules, find_conflicts
+from railreserve.replay import RecordedDays, Rules, find_conflicts
+from railreserve.replay.conflicts import beside
+from railreserve.replay.replanning import spent_min
 from railreserve.strategies.candidates import Proposer
 from railreserve.strategies.occupancy import Occupancy
-from railreserve.timetable.calls import ordinary_runs, renumbered, shifted
+from railreserve.timetable.calls import on_days, ordinary_runs, renumbered, run_sums, shifted
 from railreserve.timetable.pieces import Pieces
+from railreserve.worth import Valuation
 
 LEARNING_ROLES = ("fit", "validation")
+# Our assumption: what is left of a spent allowance below this share is only its safety margin.
+LEAST_ALLOWANCE_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,10 @@ class PlanningOptions:
     fastest_pct: float
     winter_months: tuple[int, ...]
     weekend_days: tuple[int, ...]
+    valuation: Valuation
+    destination_cap_min: float
+    least_gain_min: float
+    kept_trains: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -55,6 +65,12 @@ class Planning:
     """Gives the calls of some consecutive days, or of all."""
     options: PlanningOptions
     mapper: Mapper
+    accepted_paths: pd.DataFrame | None = None
+    """Calls of ordered paths, which cannot move."""
+
+    @property
+    def seed(self) -> int:
+        return self.options.learning.seed
 
     @property
     def cap_pct(self) -> float:
@@ -72,16 +88,53 @@ class Planning:
     def allocator(self) -> Allocator:
         """For the largest budget; `within` narrows it."""
         limits = replace(self.options.limits, max_extra_time_pct=self.budgets_pct[-1])
-        return Allocator.of(self.timetable, self.network, self.rules, limits)
+        return Allocator.of(
+            self.timetable,
+            self.network,
+            self.rules,
+            limits,
+            self.options.valuation,
+            self.accepted_paths,
+        )
 
     @cached_property
     def occupancy(self) -> Occupancy:
         rules, limit = self.options.capacity_rules, self.options.occupancy_limit_pct
         return Occupancy.of(self.timetable, self.pieces, self.network, rules, self.stations, limit)
 
+    @cached_property
+    def kept(self) -> np.ndarray:
+        """The rows of the trains that the settings keep as they are."""
+        return self.paths_named(self.options.kept_trains)[self.timetable["run"]]
+
     @property
+    def least_gain(self) -> np.ndarray:
+        """For each path, the worth a run for which it changes."""
+        return np.full(len(self.trains), float(self.options.least_gain_min))
+
+    @cached_property
     def proposer(self) -> Proposer:
-        return Proposer(self.allocator, self.occupancy)
+        """A train changes only for a clear gain. One with an allowance for works stays as it is."""
+        allowance = np.abs(np.asarray(self.timetable.get("allowance_min", self.unmoved())))
+        allocator = self.allocator.with_terms(
+            frozen=self.kept | (run_sums(self.timetable, allowance) > 0)[self.timetable["run"]],
+            least_gain=self.least_gain,
+        )
+        return Proposer(allocator, self.occupancy, self.cap_pct)
+
+    @cached_property
+    def validation(self) -> Trial | None:
+        return self.trial("validation")
+
+    @cached_property
+    def destination_allowance_min(self) -> float:
+        """What this year's annexes have left of the cap on delay at the destination."""
+        cap, spent = self.options.destination_cap_min, spent_min(self.timetable)
+        if self.validation is None or not spent.any():
+            return cap
+        used = -self.validation.measures(-spent, self.seed).at["destination_added_min", "value"]
+        left = cap - max(float(used), 0)
+        return left if left >= cap * LEAST_ALLOWANCE_SHARE else 0.0
 
     @cached_property
     def learned(self) -> Scenarios:
@@ -91,31 +144,50 @@ class Planning:
     def days(self, *roles: str) -> pd.Series:
         return self.roles.loc[self.roles["role"].isin(roles), "service_date"]
 
+    def paths_named(self, names: Collection[str]) -> np.ndarray:
+        """For each path, whether its name or its number is among these."""
+        return (self.trains["train"].isin(names) | self.trains["number"].isin(names)).to_numpy()
+
     def scenarios(self, *roles: str) -> Scenarios:
+        if self.days(*roles).empty:
+            return Scenarios.none(self.allocator.row_starts)
         log = self.log(None)
         ordinary = ordinary_runs(log, self.options.disruption_min)[log["run"]]
         log = renumbered(log[ordinary & log["service_date"].isin(self.days(*roles))])
         return gather_scenarios(self.timetable, log, self.options.learning)
 
-    def trial(self, role: str) -> Trial | None:
+    def trial(self, role: str, days: ReplayOf = RecordedDays) -> Trial | None:
         """The days of one role, or None if none of the timetable's trains can be tried on them."""
-        if (days := self.days(role)).empty:
+        return self.trial_on(self.days(role), days)
+
+    def trial_on(self, dates: pd.Series, days: ReplayOf = RecordedDays) -> Trial | None:
+        """Likewise for any recorded dates. `days` is the kind of replay."""
+        if dates.empty:
             return None
         trial = Trial(
-            self.log(days),
+            on_days(self.log(dates), dates),
             self.timetable,
             self.network,
             self.rules,
             late_min=self.options.late_threshold_min,
             disruption_min=self.options.disruption_min,
-            retime=self.options.learning.retime,
+            valuation=self.options.valuation,
+            days=days,
         )
         return None if trial.is_empty else trial
+
+    def measured(self, trial: Trial, shifts: list[np.ndarray]) -> list[pd.DataFrame]:
+        """`Trial.measures` for each of several shifts."""
+        return self.mapper(partial(trial.measures, seed=self.seed), shifts)
 
     def new_conflicts(self, shift_min: np.ndarray, since: np.ndarray | None = None) -> list[str]:
         """Pairs of trains, like "1 / 2", in conflicts that today's times, or `since`, lack."""
         before, after = (
-            find_conflicts(shifted(self.timetable, shift), self.network, self.rules)
+            find_conflicts(
+                beside(shifted(self.timetable, shift), self.accepted_paths),
+                self.network,
+                self.rules,
+            )
             for shift in (self.unmoved() if since is None else since, shift_min)
         )
         new = after[~_meetings(after).isin(_meetings(before))]

@@ -14,7 +14,7 @@ from railreserve.timetable.calls import by_leg, is_last, run_sums
 
 @dataclass(frozen=True)
 class Recommendation:
-    """The shifts for all days, before restrictions, and the legs that pins hold."""
+    """The shifts for all days, before restrictions, and the legs that are held: pinned or kept."""
 
     candidate: Candidate
     shift_min: np.ndarray
@@ -32,14 +32,21 @@ class Recommendation:
 
     def holding(self, plan: Planning, choices: Sequence[Choice]) -> "Recommendation":
         """A choice always holds. Other legs, and other trains, make room as they can."""
-        timetable = plan.timetable
-        shift, chosen = apply_choices(timetable, plan.pieces, self.shift_min, choices)
-        if not chosen.any():
+        shift, chosen = apply_choices(plan.timetable, plan.pieces, self.shift_min, choices)
+        return self._held(plan, shift, chosen)
+
+    def keeping(self, plan: Planning, trains: Sequence[str]) -> "Recommendation":
+        """These trains, by name or number, keep today's times. Others make room as they can."""
+        kept = plan.paths_named(trains)[plan.timetable["run"]]
+        return self._held(plan, np.where(kept, 0.0, self.shift_min), kept)
+
+    def _held(self, plan: Planning, shift: np.ndarray, legs: np.ndarray) -> "Recommendation":
+        if not legs.any():
             return self
-        pinned = self.pinned | chosen
+        pinned = self.pinned | legs
         allocator = plan.allocator.within(plan.cap_pct)
-        allocator = allocator.with_terms(frozen=pinned, anchor=by_leg(timetable, shift))
-        for trains in (np.flatnonzero(run_sums(timetable, chosen)), None):
+        allocator = allocator.with_terms(frozen=pinned, anchor=by_leg(plan.timetable, shift))
+        for trains in (np.flatnonzero(run_sums(plan.timetable, legs)), None):
             shift = allocator.approach(shift, shift, trains)
         return Recommendation(self.candidate, shift, pinned)
 
@@ -48,10 +55,13 @@ class Recommendation:
         return int((self.shift_min > allowed + 1e-4)[is_last(plan.timetable)].sum())
 
 
+def refitted(plan: Planning, candidate: Candidate) -> Candidate:
+    """An allocation placed again on the fit and validation days together; any other as it is."""
+    if candidate.kind != "allocation":
+        return candidate
+    again = plan.proposer.refitted(candidate, plan.learned)
+    return candidate if plan.occupancy.overfull(again.shift_min) else again
+
+
 def recommend(plan: Planning, candidate: Candidate, pins: Sequence[Choice]) -> Recommendation:
-    if candidate.kind == "allocation":
-        refitted = plan.proposer.refitted(candidate, plan.learned)
-        if not plan.occupancy.overfull(refitted.shift_min):
-            candidate = refitted
-    free = np.zeros(len(plan.timetable), dtype=bool)
-    return Recommendation(candidate, candidate.shift_min, free).holding(plan, pins)
+    return Recommendation(candidate, candidate.shift_min, plan.kept).holding(plan, pins)

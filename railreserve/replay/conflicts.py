@@ -38,6 +38,14 @@ def find_conflicts(timetable: pd.DataFrame, network: Network, rules: Rules) -> p
     )
 
 
+def beside(timetable: pd.DataFrame, others: pd.DataFrame | None) -> pd.DataFrame:
+    """One calls frame of a timetable's paths, and after them some others."""
+    if others is None or others.empty:
+        return timetable
+    runs = np.cumsum(is_first(others)) + timetable["run"].max()
+    return pd.concat([timetable, others.assign(run=runs)], ignore_index=True)
+
+
 def separations(
     timetable: pd.DataFrame, points: Points, network: Network, rules: Rules, reach_min: float
 ) -> pd.DataFrame:
@@ -127,7 +135,12 @@ def _on_a_common_day(pairs: pd.DataFrame, timetable: pd.DataFrame, points: Point
     first, second = points.run[pairs["first"]], points.run[pairs["second"]]
     apart = time[pairs["second"]] - time[pairs["first"]] - pairs["gap_min"].to_numpy()
     later = np.round(apart / DAY_MIN).astype(int)
-    return pairs[share_a_day(timetable, first, second, later) & (first != second)]
+    meet = share_a_day(timetable, first, second, later) & (first != second)
+    if "joined" in timetable:  # an ordered path that takes a timetabled one is that train
+        names, joined = (timetable[name].fillna("").to_numpy() for name in ("train", "joined"))
+        one, other = points.row[pairs["first"]], points.row[pairs["second"]]
+        meet &= (joined[one] != names[other]) & (joined[other] != names[one])
+    return pairs[meet]
 
 
 def _overtakings(timetable: pd.DataFrame, points: Points) -> pd.DataFrame:
@@ -148,8 +161,9 @@ def _turnarounds(timetable: pd.DataFrame, points: Points, rules: Rules) -> pd.Da
     runs = runs.astype({"train": "str"})
     turns = rules.turnaround_table().merge(runs[["train", "first"]])
     turns = turns.merge(runs[["train", "second"]].rename(columns={"train": "next_train"}))
-    return turns[["first", "second"]].assign(
+    pairs = turns[["first", "second"]].assign(
         gap_min=(time[turns["second"]] - time[turns["first"]]) % DAY_MIN,
         kind="turnaround",
         required_min=turns["turnaround_min"],
     )
+    return _on_a_common_day(pairs, timetable, points)

@@ -7,6 +7,7 @@ from railreserve.network import Network
 from railreserve.replay.graph import build_graph, day_starts_min
 from railreserve.replay.points import Points
 from railreserve.replay.propagation import knock_on, propagate, waits_for_others
+from railreserve.replay.replanning import holds_alone, stood_min
 from railreserve.replay.rules import Rules
 from railreserve.timetable.calls import DELAYS
 from railreserve.timetable.gaps import filled_delays
@@ -17,7 +18,7 @@ class RecordedDays:
 
     Each train takes as long over each leg as it really did and waits where its new departure
     time asks it to. It makes a wait good only where it really waited, for time or for another
-    train. So nothing happens earlier than it did, and a replay with no shifts gives back the log.
+    train. So a replay with no shifts gives back the log.
     """
 
     def __init__(self, log: pd.DataFrame, network: Network, rules: Rules) -> None:
@@ -35,29 +36,45 @@ class RecordedDays:
         self._departs = np.flatnonzero(np.diff(points.row, prepend=-1))
         self._arrives = np.flatnonzero(np.diff(points.row, append=-1))
         self._from_row, self._to_row = points.row[self._departs] - 1, points.row[self._arrives]
-        stood = np.where(self._stops & (departure <= 0), (-arrival).clip(0), 0)
-        own_slack = np.zeros(len(time))
-        own_slack[self._departs] = stood[self._from_row]
-        graph = build_graph(log, points, time, own_slack, network, rules)
+        self._stood = np.zeros(len(time))
+        self._stood[self._departs] = stood_min(self._stops, arrival, departure)[self._from_row]
+        self._begins = np.diff(points.run, prepend=-1) != 0
+        graph = build_graph(log, points, time, self._stood, network, rules)
         waited = waits_for_others(graph, self._delay[graph.point], np.zeros(len(time)))
         self._graph = graph._replace(own_slack=graph.own_slack + waited)
 
-    def replay(self, shift_min: np.ndarray, lost_min: np.ndarray | None = None) -> pd.DataFrame:
+    def replay(
+        self,
+        shift_min: np.ndarray,
+        lost_min: np.ndarray | None = None,
+        departure_shift_min: np.ndarray | None = None,
+    ) -> pd.DataFrame:
         """Delays against planned times moved by `shift_min`, a number for each row of the log.
 
-        `lost_min` is time newly lost on the leg that ends at each row. The result has, for
-        each row, `arrival_delay_min`, `departure_delay_min`, and the lateness on arrival as
-        `primary_min` and `knock_on_min`. What the log doesn't know stays NaN.
+        `lost_min` is time newly lost on the leg that ends at each row. Departures move as
+        arrivals do, and nothing happens earlier than it did. With `departure_shift_min` they move
+        by that, and a train that stood waiting for its time leaves as soon as the new one allows.
+
+        The result has, for each row, `arrival_delay_min`, `departure_delay_min`, and the lateness
+        on arrival as `primary_min` and `knock_on_min`. What the log doesn't know stays NaN.
         """
         graph, rows = self._graph, self._from_row
-        floor, extra = np.zeros(len(graph.point)), np.zeros(len(graph.point))
-        waits = shift_min[rows] - self._departure_delay[rows].clip(0)
-        floor[self._departs] = np.where(self._stops[rows], waits.clip(0), 0)
+        leaving = shift_min if departure_shift_min is None else departure_shift_min
+        floor, extra = np.full(len(graph.point), -np.inf), np.zeros(len(graph.point))
+        late, stops = self._departure_delay[rows].clip(0), self._stops[rows]
+        floor[self._departs] = np.where(stops, leaving[rows] - late, -np.inf)
+        floor[self._begins] = floor[self._begins].clip(0)
+        extra[self._departs] = (leaving - shift_min)[rows].clip(max=0) * (stops & (late == 0))
+        if departure_shift_min is None or not (extra.any() or (leaving < 0).any()):
+            floor = floor.clip(0)
+        else:  # only the time stood for the timetable brings it forward, not that behind another
+            earliest = holds_alone(self._points.run, floor, self._stood - extra)
+            floor = np.maximum(floor, earliest.clip(max=0))
         if lost_min is not None:
             extra[self._arrives] = lost_min[self._to_row]
         hold, alone = np.empty_like(floor), np.empty_like(floor)
         propagate(graph, floor[graph.point], extra[graph.point], hold, alone)
-        unheld = self._delay - self._points.between(shift_min, shift_min)
+        unheld = self._delay - self._points.between(shift_min, leaving)
         caused = knock_on(graph, unheld[graph.point] + hold, hold)
 
         by_point = np.empty((2, len(hold)))
@@ -71,7 +88,7 @@ class RecordedDays:
         return pd.DataFrame(
             {
                 "arrival_delay_min": arrival,
-                "departure_delay_min": self._logged[:, 1] + held_out - shift_min,
+                "departure_delay_min": self._logged[:, 1] + held_out - leaving,
                 "primary_min": arrival.clip(0) - knocked,
                 "knock_on_min": knocked,
             }

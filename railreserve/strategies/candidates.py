@@ -5,17 +5,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from railreserve.allocation import Allocator, Scenarios
-from railreserve.backtest import Trial, compare
-from railreserve.backtest.measures import overall
+from railreserve.backtest import Trial
 from railreserve.strategies.occupancy import Occupancy
 from railreserve.strategies.targets import towards_reserves
-from railreserve.strategies.tuning import Tuned, allocate_within
+from railreserve.strategies.tuning import Tuned, allocate_within, first_guess
 from railreserve.timetable.calls import reserve_min
 
-# Our assumptions. Fitted days flatter shifts, so they first aim this far below the cap.
+# Our assumptions. Fitted days flatter shifts, so they first aim this far below the allowance.
 FIRST_AIM = 0.9
 TIGHTENINGS = 3
 LEAST_TIGHTENING_MIN = 0.01
+# How near the aim is near enough: for the cycle's cap, and for a budget that is only beside it.
+NEAR_AIM_MIN = 0.02
+NEAR_AIM_BESIDE_MIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,11 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Proposer:
-    """The limits that every candidate is made within."""
+    """The limits that every candidate is made within, and the cycle's cap on journey time."""
 
     allocator: Allocator
     occupancy: Occupancy
+    cap_pct: float
 
     def by_rule(self, name: str, kind: str, budget_pct: float, target: np.ndarray) -> Candidate:
         """The admissible shifts nearest to those that a rule asks for."""
@@ -54,56 +57,57 @@ class Proposer:
         wanted = np.maximum(timetable["norm_min"].to_numpy(), reserve_min(timetable))
         return towards_reserves(timetable, wanted, budget_pct)
 
-    def allocation(
-        self, scenarios: Scenarios, budget_pct: float, aim_min: float, start: Tuned | None = None
+    def validated(
+        self, scenarios: Scenarios, trial: Trial, allowed_min: float, seed: int, budget_pct: float
+    ) -> Candidate:
+        """An allocation that adds at most `allowed_min` at the destination on the trial's days.
+
+        Its aim is then corrected by what those days show, less a standard error for safety, so
+        that placing it again uses the allowance and no more. A budget above the cycle's cap only
+        draws the curve, so it is not tried.
+        """
+        aim, allocator = allowed_min * FIRST_AIM, self.allocator.within(budget_pct)
+        start = first_guess(allocator, scenarios, aim)
+        candidate = self._allocation(scenarios, budget_pct, aim, start)
+        for tightened in range(TIGHTENINGS + 1 if budget_pct <= self.cap_pct else 0):
+            added = trial.measures(candidate.shift_min, seed).loc["destination_added_min"]
+            spare = allowed_min - (added["value"] + added["high"]) / 2
+            aim = candidate.destination_added_min + min(spare, allowed_min)
+            if added["value"] <= allowed_min or tightened == TIGHTENINGS:
+                return replace(candidate, destination_aim_min=aim)
+            aim -= LEAST_TIGHTENING_MIN
+            candidate = self.refitted(replace(candidate, destination_aim_min=aim), scenarios)
+        return candidate
+
+    def refitted(self, candidate: Candidate, scenarios: Scenarios) -> Candidate:
+        """An allocation made again on other scenarios, to the same aim at the destination."""
+        start = Tuned(candidate.shift_min, candidate.destination_weight, np.nan)
+        aim = candidate.destination_aim_min
+        return self._allocation(scenarios, candidate.budget_pct, aim, start)
+
+    def _allocation(
+        self, scenarios: Scenarios, budget_pct: float, aim_min: float, start: Tuned
     ) -> Candidate:
         """The allocation that adds `aim_min` at the destination, on its own scenarios.
 
         A train with no scenarios moves towards the norm instead.
         """
-        allocator = self.allocator.within(budget_pct)
-        unlearned = np.flatnonzero(scenarios.sizes == 0)
-        target = self.norm_target(budget_pct)
-        tuned = allocate_within(allocator, scenarios, aim_min, start)
-        weight = tuned.destination_weight
+        allocator, learned = self.allocator.within(budget_pct), scenarios.sizes > 0
+        near_enough = NEAR_AIM_MIN if budget_pct == self.cap_pct else NEAR_AIM_BESIDE_MIN
+        tuned = allocate_within(allocator, scenarios, aim_min, start, near_enough)
+        weight, target = tuned.destination_weight, self.norm_target(budget_pct)
 
-        def search_again(again: Allocator, shift: np.ndarray) -> np.ndarray:
-            return again.approach(target, again.allocate(scenarios, weight, shift), unlearned)
+        def with_the_rest(limited: Allocator, shift: np.ndarray) -> np.ndarray:
+            return limited.approach(target, shift, np.flatnonzero(~learned))
 
-        shift = allocator.approach(target, tuned.shift_min, unlearned)
-        _, shift = self.occupancy.within_capacity(allocator, shift, search_again)
+        def search_again(limited: Allocator, shift: np.ndarray) -> np.ndarray:
+            shift = limited.allocate(scenarios, weight, shift, np.flatnonzero(learned))
+            return with_the_rest(limited, shift)
+
+        shift = with_the_rest(allocator, tuned.shift_min)
+        if budget_pct <= self.cap_pct:
+            _, shift = self.occupancy.within_capacity(allocator, shift, search_again)
         name = f"allocation-{budget_pct:g}"
         return Candidate(
             name, "allocation", budget_pct, shift, weight, aim_min, tuned.destination_added_min
         )
-
-    def refitted(self, candidate: Candidate, scenarios: Scenarios) -> Candidate:
-        """An allocation made again on other scenarios, to the same aim at the destination."""
-        start = Tuned(candidate.shift_min, candidate.destination_weight, np.nan)
-        return self.allocation(
-            scenarios, candidate.budget_pct, candidate.destination_aim_min, start
-        )
-
-    def validated(
-        self,
-        scenarios: Scenarios,
-        trial: Trial,
-        cap_min: float,
-        seed: int,
-        cap_pct: float,
-        budget_pct: float,
-    ) -> Candidate:
-        """An allocation tightened until the destination cap holds on the trial's days too.
-
-        A budget beyond `cap_pct` only draws the curve, so it isn't tightened.
-        """
-        candidate = self.allocation(scenarios, budget_pct, cap_min * FIRST_AIM)
-        today = trial.outcome(np.zeros(len(candidate.shift_min)))
-        for _ in range(TIGHTENINGS if budget_pct <= cap_pct else 0):
-            measures = overall(compare(trial.outcome(candidate.shift_min), today, seed))
-            excess = measures.at["destination_added_min", "high"] - cap_min
-            if excess <= 0:
-                break
-            aim = candidate.destination_added_min - max(excess, LEAST_TIGHTENING_MIN)
-            candidate = self.refitted(replace(candidate, destination_aim_min=aim), scenarios)
-        return candidate

@@ -12,7 +12,7 @@ from railreserve.network import Network, lay_on_links
 from railreserve.timetable.calls import shifted
 from railreserve.timetable.pieces import Pieces
 
-SEARCHES_AGAIN = 4
+SEARCHES_AGAIN = 4  # our assumption
 TOLERANCE_PCT = 1e-6
 
 
@@ -43,12 +43,18 @@ class Occupancy:
         today = section_capacity(timetable, passages, network, rules, stations)
         return cls(timetable, passages, pieces, network, rules, stations, today, limit_pct)
 
-    def overfull(self, shift_min: np.ndarray) -> list[str]:
-        """The sections that these shifts fill beyond what is allowed."""
+    def after(self, shift_min: np.ndarray) -> pd.DataFrame:
+        """The table of `today` under these shifts."""
+        if not shift_min.any():
+            return self.today
         moved = shifted(self.timetable, shift_min)
-        after = section_capacity(
+        return section_capacity(
             moved, self.passages, self.network, self.rules, self.stations, self.today
         )
+
+    def overfull(self, shift_min: np.ndarray) -> list[str]:
+        """The sections that these shifts fill beyond what is allowed."""
+        after = self.after(shift_min)
         allowed = self.today["occupancy_pct"].clip(lower=self.limit_pct) + TOLERANCE_PCT
         return after.loc[after["occupancy_pct"] > allowed, "section"].tolist()
 

@@ -4,12 +4,16 @@ import pandas as pd
 
 
 def shortlisted(strategies: pd.DataFrame, within_pct: float) -> pd.Series:
-    """Those that beat the present reserves, within a margin of the least replayed delay.
+    """Those that beat the present reserves, within a margin of the best worth.
 
     A strategy beats them when it has no `why_not`. If none does, the present ones stand alone.
+    The published method's strategies play a game of their own.
     """
     present = strategies["kind"] == "present"
-    delay = strategies["validation_delay_min"].where((strategies["why_not"] == "") & ~present)
-    if delay.isna().all():
+    plays = (
+        (strategies["why_not"] == "") & ~present & ~strategies["kind"].str.startswith("section_")
+    )
+    worth = strategies["validation_worth_min"].where(plays)
+    if worth.isna().all():
         return present
-    return delay <= delay.min() * (1 + within_pct / 100)
+    return worth >= worth.max() * (1 - within_pct / 100)

@@ -6,8 +6,9 @@ import numpy as np
 
 from railreserve.allocation import Allocator, Scenarios, expected_delay_min
 
+# Our assumptions.
 TRIES = 6
-NEAR_ENOUGH_MIN = 0.03
+SAMPLE_NEAR_MIN = 0.03
 HEAVIEST_WEIGHT = 1e3
 SAMPLE_TRAINS = 250
 
@@ -21,28 +22,32 @@ class Tuned:
     destination_added_min: float
 
 
+def first_guess(allocator: Allocator, scenarios: Scenarios, allowed_min: float) -> Tuned:
+    """Where `allocate_within` should start: on a large network, from a sample of the trains."""
+    start = Tuned(np.zeros(allocator.row_starts[-1]), 0.0, np.nan)
+    trains = np.flatnonzero(scenarios.sizes)
+    if len(trains) < 2 * SAMPLE_TRAINS:
+        return start
+    sample = trains[:: len(trains) // SAMPLE_TRAINS]
+    return allocate_within(allocator, scenarios, allowed_min, start, SAMPLE_NEAR_MIN, sample)
+
+
 def allocate_within(
-    allocator: Allocator, scenarios: Scenarios, allowed_min: float, start: Tuned | None = None
+    allocator: Allocator,
+    scenarios: Scenarios,
+    allowed_min: float,
+    start: Tuned,
+    near_min: float,
+    trains: np.ndarray | None = None,
 ) -> Tuned:
     """The best shifts that add at most `allowed_min` to the mean delay at the destination.
 
     One weight on that delay serves all trains, so the allowance goes to those that gain most by
-    it. On a large network a sample of the trains gives the first guess at the weight.
+    it. The delay added is about linear in (1 + weight) ** -0.5, so this interpolates that, until
+    it is within `near_min` of the allowance.
     """
-    trains = np.arange(len(allocator.journey_min))
-    if start is None:
-        start = Tuned(np.zeros(allocator.row_starts[-1]), 0.0, np.nan)
-        if len(trains) >= 2 * SAMPLE_TRAINS:
-            sample = trains[:: len(trains) // SAMPLE_TRAINS]
-            start = _search_weight(allocator, scenarios, allowed_min, start, sample)
-    return _search_weight(allocator, scenarios, allowed_min, start, trains)
-
-
-def _search_weight(
-    allocator: Allocator, scenarios: Scenarios, allowed_min: float, start: Tuned, trains: np.ndarray
-) -> Tuned:
-    """The delay added is about linear in (1 + weight) ** -0.5, so this interpolates that."""
-    last, unmoved = allocator.row_starts[1:][trains] - 1, np.zeros(allocator.row_starts[-1])
+    trains = np.flatnonzero(scenarios.sizes) if trains is None else trains
+    last, unmoved = allocator.last_rows[trains], np.zeros(allocator.row_starts[-1])
     now = expected_delay_min(scenarios, unmoved)[last]
     runs = np.where(np.isnan(now), 0, scenarios.own_runs[trains].clip(1))
     runs = runs / max(runs.sum(), 1)
@@ -55,12 +60,12 @@ def _search_weight(
         latest, point = Tuned(shift, weight, added), ((1 + weight) ** -0.5, added)
         if added <= allowed_min:
             best = latest
-            if weight == 0 or added >= allowed_min - NEAR_ENOUGH_MIN:
+            if weight == 0 or added >= allowed_min - near_min:
                 break
         earlier = below
         below, above = (point, above) if added <= allowed_min else (below, point)
         (x0, y0), (x1, y1) = (below, above) if above else (earlier, below)
-        share = (allowed_min - NEAR_ENOUGH_MIN / 2 - y0) / max(y1 - y0, 1e-9)
+        share = (allowed_min - near_min / 2 - y0) / max(y1 - y0, 1e-9)
         x = x0 + (x1 - x0) * (np.clip(share, 0.1, 0.9) if above else max(share, 1.0))
         weight = float(np.clip(x**-2 - 1, 0, HEAVIEST_WEIGHT))
     return best

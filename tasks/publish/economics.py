@@ -5,7 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from pipeline_config.settings import Settings
-from railreserve.economics import UnitCosts, appraise
+from railreserve.economics import appraise
+from tasks.runtime.planning import unit_costs
 
 
 def economics(backtest_summary: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
@@ -19,6 +20,6 @@ def economics(backtest_summary: Mapping[str, Any], settings: Settings) -> dict[s
         by_class("delay_saved_train_hours_per_day"),
         by_class("added_train_hours_per_day"),
         backtest_summary.get("freight_journey_hours_per_day") or 0.0,
-        UnitCosts(**settings.economics.model_dump()),
+        unit_costs(settings),
     )
     return asdict(appraisal)

@@ -4,14 +4,16 @@ import numpy as np
 import pandas as pd
 
 from data_lake import results
-from railreserve.backtest import Trial, compare
+from railreserve.backtest import Trial
 from railreserve.backtest.measures import overall, side_by_side
+from railreserve.planning import judging
+from railreserve.planning.gains import given_back, ranked, train_gains
 from railreserve.planning.plan import Planning
-from railreserve.planning.recommendation import Recommendation, recommend
+from railreserve.planning.recommendation import Recommendation, recommend, refitted
+from railreserve.replay.hurried import HurriedDays
 from railreserve.strategies import Choice
-from railreserve.strategies.targets import flat_addition, levelled
-from railreserve.timetable.calls import is_last, journey_min, run_sums
-from tasks.runtime.planning import as_choices, chosen_candidate, planning_of
+from railreserve.strategies.candidates import Candidate
+from tasks.runtime.planning import as_choices, candidate_named, planning_of, unit_costs
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
 
@@ -24,92 +26,104 @@ NO_DAYS: dict[str, object] = {
     "delay_saved_train_hours_per_day": {},
     "added_train_hours_per_day": {},
     "freight_journey_hours_per_day": 0.0,
+    "first_changes": [],
 }
+KEEP = {"strategy": "present", "kind": "present", "reason": "worse_in_backtest"}
 
 
 @stage("backtest")
 def backtest(run: Run) -> None:
-    """Fixes the `recommendation`, then writes `backtest`, `curve` and `backtest_summary`."""
-    plan = planning_of(run)
-    pins = as_choices(run.settings.reserves.pins)
-    recommendation = recommend(plan, chosen_candidate(run), pins)
-    _note_pins(run, plan, recommendation, pins)
-    held = {"shift_min": recommendation.shift_min, "pinned": recommendation.pinned}
-    run.write(results.RECOMMENDATION, pd.DataFrame(held))
-    trial = plan.trial("backtest")
+    """Fixes the `recommendation`, then writes `gains`, `backtest`, `curve` and their summary."""
+    plan, choice = planning_of(run), run.read_json(results.CHOICE)
+    trial, pins = plan.trial("backtest"), as_choices(run.settings.reserves.pins)
+    chosen = fitted = refitted(plan, candidate_named(run, choice["strategy"]))
+    others = {}
+    if choice.get("beside"):
+        beside = refitted(plan, candidate_named(run, choice["beside"]))
+        others["beside"] = recommend(plan, beside, pins).shift_min
+    if trial and choice.get("method") != "published" and _is_worse(run, plan, trial, fitted):
+        chosen, others["rejected"] = candidate_named(run, "present"), fitted.shift_min
+        run.write_json(results.CHOICE, choice | KEEP)
+    held = recommend(plan, chosen, pins)
+    shift, gains = held.shift_min, ranked(train_gains(plan, held.shift_min))
+    _note_holds(run, plan, held, pins)
+    run.write(results.RECOMMENDATION, pd.DataFrame({"shift_min": shift, "pinned": held.pinned}))
+    run.write(results.GAINS, gains)
+    if won := given_back(plan, shift):
+        run.note("surplus_given_back", count=won["trains"], minutes=won["minutes_per_day"])
     if trial is None:
         run.note("no_backtest")
         run.write(results.BACKTEST, results.BACKTEST.empty())
+        run.write(results.BACKTEST_WITH_SLACK, results.BACKTEST.empty())
         run.write(results.CURVE, results.CURVE.empty())
-        run.write_json(results.BACKTEST_SUMMARY, NO_DAYS)
+        run.write_json(results.BACKTEST_SUMMARY, NO_DAYS | {"given_back": won})
         return
-    shift = recommendation.shift_min
-    shifts = {"today": plan.unmoved(), "flat": _flat_rule(run, plan, shift), "recommended": shift}
-    outcomes = plan.mapper(trial.outcome, list(shifts.values()))
-    table = side_by_side(dict(zip(shifts, outcomes, strict=True)), run.settings.seed)
+    flat, adds = judging.flat_rule(plan.timetable, shift)
+    run.note("flat_rule_adds" if adds else "flat_rule_levels")
+    shifts = {"today": plan.unmoved(), "flat": flat, "recommended": shift, **others}
+    table = _side_by_side(plan, trial, shifts)
     run.write(results.BACKTEST, table)
-    run.write(results.CURVE, _curve(run, plan, trial, recommendation, outcomes[0]))
-    run.write_json(results.BACKTEST_SUMMARY, _summary(run, outcomes[0], outcomes[-1]))
-    cut = overall(table[table["timetable"] == "recommended"]).loc["delay_cut_pct"]
-    if shift.any() and cut["low"] <= 0:
-        run.note("backtest_gain_unsure", cut=f"{cut['value']:.1f}")
+    if hurried := plan.trial("backtest", HurriedDays):
+        run.write(results.BACKTEST_WITH_SLACK, _side_by_side(plan, hurried, shifts))
+    run.write(results.CURVE, judging.curve(plan, trial, _allocations(run, fitted)))
+    found = {"first_changes": judging.first_changes(plan, trial, shift, gains), "given_back": won}
+    run.write_json(results.BACKTEST_SUMMARY, judging.summary(plan, trial, shift) | found)
+    if shift.any():
+        _note_doubts(run, plan, overall(table[table["timetable"] == "recommended"]))
+    if fitted.kind == "allocation" and plan.network.guessed_single.any():
+        cut, freed = judging.cuts_with_and_without_guesses(plan, trial, fitted)
+        links = int(plan.network.guessed_single.sum()) // 2
+        run.note("guessed_single_blocks", links=links, cut=f"{cut:.1f}", freed=f"{freed:.1f}")
 
 
-def _note_pins(run: Run, plan: Planning, held: Recommendation, pins: list[Choice]) -> None:
-    for pin in pins:
-        if not pin.covers(plan.pieces).any():
+def _is_worse(run: Run, plan: Planning, trial: Trial, candidate: Candidate) -> bool:
+    worse = judging.is_worse(plan, trial, candidate.shift_min, unit_costs(run.settings))
+    if worse:
+        found = trial.measures(candidate.shift_min, plan.seed)["value"]
+        run.note("backtest_worse", **_figures(found))
+    return worse
+
+
+def _figures(found: pd.Series) -> dict[str, str]:
+    return {"cut": f"{found['delay_cut_pct']:.1f}", "worth": f"{found['worth_min']:.2f}"}
+
+
+def _side_by_side(plan: Planning, trial: Trial, shifts: dict[str, np.ndarray]) -> pd.DataFrame:
+    outcomes = plan.mapper(trial.outcome, list(shifts.values()))
+    return side_by_side(dict(zip(shifts, outcomes, strict=True)), plan.seed)
+
+
+def _allocations(run: Run, fitted: Candidate) -> dict[float, np.ndarray]:
+    shifts = run.read(results.STRATEGY_SHIFTS)
+    shifts[fitted.name] = fitted.shift_min
+    strategies = run.read(results.STRATEGIES).query("kind == 'allocation'")
+    names = zip(strategies["budget_pct"], strategies["strategy"], strict=True)
+    return {budget: shifts[name].to_numpy() for budget, name in names}
+
+
+def _note_doubts(run: Run, plan: Planning, found: pd.DataFrame) -> None:
+    if found.at["worth_min", "value"] < 0:
+        run.note("backtest_loses_as_asked", **_figures(found["value"]))
+    elif found.at["worth_min", "low"] <= 0:
+        run.note("backtest_gain_unsure", cut=_figures(found["value"])["cut"])
+    added, allowed = found.at["destination_added_min", "value"], plan.destination_allowance_min
+    if round(added, 2) > round(allowed, 2):
+        run.note("destination_cap_passed", added=f"{added:.2f}", allowed=f"{allowed:.2f}")
+
+
+def _note_holds(run: Run, plan: Planning, held: Recommendation, pins: list[Choice]) -> None:
+    for name in plan.options.kept_trains:
+        if not plan.paths_named([name]).any():
+            run.note("kept_train_unknown", train=name)
+    if kept := int(plan.paths_named(plan.options.kept_trains).sum()):
+        run.note("trains_kept", count=kept)
+    covered = [plan.pieces.table.loc[pin.covers(plan.pieces), "run"] for pin in pins]
+    for pin, runs in zip(pins, covered, strict=True):
+        if runs.empty:
             run.note("pin_unused", pin=str(pin))
-    if trains := np.count_nonzero(run_sums(plan.timetable, held.pinned)):
+    if trains := len(set().union(*covered)):
         run.note("pins_held", pins=len(pins), trains=trains)
         if longer := held.trains_past_cap(plan):
             run.note("pins_pass_cap", trains=longer)
         if pairs := plan.new_conflicts(held.shift_min):
             run.note("pins_add_conflicts", count=len(pairs), trains=", ".join(pairs[:10]))
-
-
-def _flat_rule(run: Run, plan: Planning, shift: np.ndarray) -> np.ndarray:
-    """The same minutes for each train, at one percentage. With none added, its own are levelled."""
-    added = shift[is_last(plan.timetable)]
-    adds = bool(added.sum() > 0)
-    run.note("flat_rule_adds" if adds else "flat_rule_levels")
-    return (flat_addition if adds else levelled)(plan.timetable, added)
-
-
-def _curve(
-    run: Run, plan: Planning, trial: Trial, recommendation: Recommendation, today: pd.DataFrame
-) -> pd.DataFrame:
-    timetable = plan.timetable
-    fitted = run.read(results.STRATEGY_SHIFTS)
-    fitted[recommendation.candidate.name] = recommendation.shift_min
-    strategies = run.read(results.STRATEGIES).query("kind == 'allocation'")
-    points = {
-        ("allocation", each.budget_pct): fitted[each.strategy].to_numpy()
-        for each in strategies.itertuples()
-    }
-    for budget in plan.budgets_pct:
-        points["flat", budget] = flat_addition(timetable, journey_min(timetable) * budget / 100)
-    outcomes = plan.mapper(trial.outcome, list(points.values()))
-    rows = []
-    for point, outcome in zip(points, outcomes, strict=True):
-        measures = overall(compare(outcome, today, run.settings.seed))
-        delay = measures.loc["mean_delay_min", ["value", "low", "high"]]
-        rows.append((*point, measures.at["extra_time_pct", "value"], *delay))
-    return pd.DataFrame(rows, columns=results.CURVE.required)
-
-
-def _summary(run: Run, today: pd.DataFrame, new: pd.DataFrame) -> dict[str, object]:
-    """Train-hours are counted once a run, at its destination."""
-    days = today.index.unique("service_date")
-    before, after = (each.groupby("train_class").sum() / 60 / len(days) for each in (today, new))
-    saved = before["destination_delay_min"] - after["destination_delay_min"]
-    freight = before.index.isin(run.settings.norms.freight_classes)
-    return {
-        "days": len(days),
-        "first_day": f"{days.min():%Y-%m-%d}",
-        "last_day": f"{days.max():%Y-%m-%d}",
-        "runs": int(today["runs"].sum()),
-        "arrivals": int(today["arrivals"].sum()),
-        "delay_saved_train_hours_per_day": saved.to_dict(),
-        "added_train_hours_per_day": after["journey_added_min"].to_dict(),
-        "freight_journey_hours_per_day": float(before.loc[freight, "journey_min"].sum()),
-    }

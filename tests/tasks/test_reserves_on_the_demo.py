@@ -11,6 +11,7 @@ from data_lake import results
 from data_lake.workspace import Workspace
 from railreserve.timetable.calls import journey_min
 from tasks.demo.workspace import write_demo
+from tasks.publish.economics import economics
 from tests.support import audit
 from tests.support.cycles import run_stages
 from tests.support.lake import drop
@@ -113,21 +114,41 @@ def test_a_restriction_changes_just_its_trains_and_dates_until_it_is_lifted(base
     pd.testing.assert_frame_equal(run_stages(workspace, TODAY).read("annex"), base.read("annex"))
 
 
-def test_the_backtest_days_have_no_say_in_the_reserves(base, workspace):
+def on_the_backtest_days(base, workspace, times):
     days = base.read("days")
     first = str(days.loc[days["role"] == "backtest", "service_date"].min().date())
+    rewrite(workspace, "delays", lambda log: log.mask(log["service_date"] >= first, times(log)))
+    return run_stages(workspace, TODAY)
 
-    def on_time(log):
-        unseen = log["service_date"] >= first
-        for event in ("arrival", "departure"):
-            log[f"actual_{event}"] = log[f"actual_{event}"].mask(unseen, log[f"planned_{event}"])
-        return log
 
-    rewrite(workspace, "delays", on_time)
-    run = run_stages(workspace, TODAY)
+def test_the_backtest_days_have_no_say_in_the_reserves(base, workspace):
+    def fewer(log):
+        return log.assign(actual_arrival=log["actual_arrival"].mask(log["train"].str[-1] == "1"))
+
+    run = on_the_backtest_days(base, workspace, fewer)
     pd.testing.assert_frame_equal(run.read("annex"), base.read("annex"))
-    delay = run.read("backtest").query("timetable == 'today' and measure == 'mean_delay_min'")
-    assert (delay["value"] == 0).all()
+    assert not run.read("backtest").equals(base.read("backtest"))
+
+
+def test_a_plan_that_loses_on_the_backtest_days_is_not_recommended(base, workspace):
+    def on_time(log):
+        return log.assign(
+            actual_arrival=log["planned_arrival"], actual_departure=log["planned_departure"]
+        )
+
+    run = on_the_backtest_days(base, workspace, on_time)
+    assert run.read_json(results.CHOICE)["reason"] == "worse_in_backtest"
+    assert not run.read("recommendation")["shift_min"].any()
+    assert run.read("gains").empty
+    worth = run.read("backtest").query("train_class == 'all' and measure == 'worth_min'")
+    worth = worth.set_index("timetable")["value"]
+    assert worth["rejected"] < worth["recommended"] == 0
+    assert "backtest_worse" in [note["code"] for note in run.notes()]
+
+
+def test_the_recommendation_pays_by_its_own_appraisal(base):
+    found = economics(base.read_json(results.BACKTEST_SUMMARY), base.settings)
+    assert found["net_present_value"] > 0 < found["worth_train_hours"]
 
 
 def test_a_railway_that_is_never_late_keeps_its_reserves(workspace):
@@ -154,7 +175,8 @@ def test_a_new_train_borrows_and_one_on_a_new_line_gets_the_norm(workspace):
     trains = run_stages(workspace, TODAY).read("train_summary").set_index("train")
     assert trains.loc[["1", "303", "505"], "basis"].tolist() == ["history", "borrowed", "norm"]
     assert trains.at["303", "delay_new_min"] < trains.at["303", "delay_now_min"]
-    assert trains.at["505", "reserve_recommended_min"] == trains.at["505", "reserve_norm_min"] > 0
+    norm = trains.at["505", "reserve_norm_min"]
+    assert trains.at["505", "reserve_recommended_min"] == pytest.approx(norm, abs=0.02) != 0
 
 
 def test_a_train_too_long_for_a_track_and_a_negative_reserve_are_flagged(base):

@@ -43,6 +43,7 @@ def test_the_measures_of_two_days_worked_by_hand():
             "stop_shift_min": 2,
             "delay_cut_pct": 100 * 2 / 14,
             "knock_on_min": 0,
+            "worth_min": 6 * 0.5 - 1,
         }
     )
 

@@ -40,7 +40,7 @@ def test_the_shortlist(why_not, expected):
     strategies = pd.DataFrame(
         {
             "kind": ["present", "allocation", "knee", "flat"],
-            "validation_delay_min": [3, 2, 2.1, 2.5],
+            "validation_worth_min": [0, 2, 1.95, 1.5],
             "why_not": ["", *why_not],
         }
     )
