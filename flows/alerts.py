@@ -4,6 +4,7 @@ import html
 import logging
 import os
 import time
+from contextlib import suppress
 from typing import Any
 
 import httpx
@@ -11,6 +12,8 @@ from prefect.runtime import flow_run as current_run
 
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import Words
+from pipeline_config.settings import Settings
 from tasks.runtime.links import CALENDAR, FILES, desk_link
 
 RETRY_DELAYS_S = (1.0, 5.0)  # our choice: a blip is outlasted, and a run is not held up for long
@@ -36,7 +39,10 @@ def alert(
 
     A webhook's fault never fails a run.
     """
-    if not (url := _webhook_url(workspace_dir)):
+    settings = Settings()
+    with suppress(Refusal, OSError):  # they may be what failed
+        settings = Workspace(workspace_dir).settings()
+    if not (url := os.environ.get("RAILRESERVE_WEBHOOK_URL") or settings.operations.webhook_url):
         return
     link = desk_link(workspace_dir, page)
     text = f"railreserve {flow}, {event}: {message} {link or ''}".rstrip()
@@ -58,18 +64,8 @@ def alert(
             continue
         if answer.is_success:
             return
-        fault = f"status {answer.status_code}"
+        fault = f"HTTP {answer.status_code}"
         if not (answer.is_server_error or answer.status_code == httpx.codes.TOO_MANY_REQUESTS):
             break
     # Not the address, which is often the webhook's only secret.
-    log.warning("The webhook did not take the %s alert (%s). Check its address.", event, fault)
-
-
-def _webhook_url(workspace_dir: str) -> str:
-    try:
-        return (
-            os.environ.get("RAILRESERVE_WEBHOOK_URL")
-            or Workspace(workspace_dir).settings().operations.webhook_url
-        )
-    except (Refusal, OSError):
-        return ""
+    log.warning("%s", Words(settings.language)("alert.not_taken", event=event, fault=fault))

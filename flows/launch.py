@@ -3,8 +3,10 @@
 import gc
 import sys
 import threading
-from contextlib import nullcontext
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import date
+from importlib import import_module
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
@@ -58,28 +60,33 @@ def run_cycle(
             print(words("serve.compiling"), file=sys.stderr)
         if server.is_new:
             print(words("serve.starting_server"), file=sys.stderr)
-        flow = _loaded(cycle, root)  # these seconds of importing overlap the server's
-        with connected(server, root), progress_on_stderr(words):
+        with _loaded(cycle, root) as flow, connected(server, root), progress_on_stderr(words):
             return flow(str(root), as_of, **options)
 
 
-def _loaded(cycle: str, root: Path) -> Any:
-    """The cycle's flow. If there are new files, their checks go on loading behind it."""
+@contextmanager
+def _loaded(cycle: str, root: Path) -> Iterator[Any]:
+    """The cycle's flow, and the checks if there are new files. This overlaps the server's start.
+
+    The collector is kept from the libraries' objects, which it would spend seconds on in vain.
+    """
     collecting = gc.isenabled()
-    gc.disable()  # collecting takes a quarter of these imports, and frees next to nothing
+    gc.disable()
     try:
+        from data_lake.workspace import Workspace
+
         flow = resolve_name(CYCLES[cycle])
+        with suppress(Refusal, OSError):  # which the run reports, to the UI too
+            if Workspace.open(root).pending():
+                import_module("great_expectations")
+        gc.freeze()
     finally:
         if collecting:
             gc.enable()
-    from data_lake import expectations, inbox
-    from data_lake.workspace import Workspace
-
-    workspace = Workspace.open(root)
-    seen = workspace.store.catalogue().inbox
-    if not all(file.known(seen) for file in inbox.list_files(workspace.inbox())):
-        expectations.start_import()
-    return flow
+    try:
+        yield flow
+    finally:
+        gc.unfreeze()
 
 
 def checked_workspace(workspace_dir: str | Path) -> tuple[Path, "Settings"]:

@@ -18,6 +18,7 @@ from data_lake.workspace import Workspace
 from flows.catch_up import cancel_strays, catch_up, note_served
 from flows.deployments import as_left_on
 from flows.names import resource_id
+from flows.server.home import has_own_database
 from flows.server.local import Server
 from flows.server.under_way import close_abandoned_runs
 from flows.watcher import ApprovalWatcher, Watcher, watchers_of
@@ -42,7 +43,7 @@ def run_deployments(root: Path, server: Server, words: Words = ENGLISH) -> None:
         "railreserve", query_seconds=POLL_S, prefetch_seconds=0, limit=1, pause_on_shutdown=False
     )
     with get_client(sync_client=True) as client:
-        served = as_left_on(client, workspace, shared=not server.home)
+        served = as_left_on(client, workspace, shared=not (server.home and has_own_database()))
         ids: list[Any] = [
             each.apply() if each.work_pool_name else runner.add_deployment(each)
             for each in (one.deployment for one in served)

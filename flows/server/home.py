@@ -4,6 +4,8 @@ The server and each of its users hold a file lock, which the system frees howeve
 nothing here goes stale: the server is up while its lock is held, and it leaves with its last user.
 """
 
+import os
+import re
 from dataclasses import dataclass
 from ipaddress import ip_address
 from pathlib import Path
@@ -11,6 +13,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 FOLDER_NAME = ".prefect"
+DATABASE_VARIABLES = "PREFECT_(API|SERVER)_DATABASE_(CONNECTION_URL|DRIVER)"
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,11 @@ class Home:
         if self.is_held("server") and self.address_file.exists():
             return self.address_file.read_text() or None
         return None
+
+
+def has_own_database() -> bool:
+    """Whether the workspace's server keeps its history in the folder, where nobody else's is."""
+    return not any(re.match(DATABASE_VARIABLES, name) for name in os.environ)
 
 
 def is_loopback(host: str) -> bool:

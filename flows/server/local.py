@@ -15,6 +15,7 @@ from uuid import uuid4
 from flows.server.home import Home, is_loopback
 from pipeline_config.errors import Refusal
 from pipeline_config.messages import ENGLISH, Words
+from tasks.runtime.faults import SystemFault
 
 START_LIMIT_S = 300  # our limits, some twenty times what an idle machine needs
 STOP_LIMIT_S = 60
@@ -31,14 +32,6 @@ HISTORY_ONLY = {
     "PREFECT_SERVER_UI_ENABLED": "false",
     **{f"PREFECT_SERVER_SERVICES_{name}_ENABLED": "false" for name in ACTING_SERVICES},
 }
-
-
-class ServerFault(OSError):
-    """The workspace's server failed. As in a `Refusal`, the message can be translated."""
-
-    def __init__(self, template: str, /, **values: object) -> None:
-        super().__init__(template.format(**values))
-        self.template, self.values = template, values
 
 
 @dataclass(frozen=True)
@@ -58,7 +51,7 @@ class Server:
 
     def check_alive(self) -> None:
         if self.home and not self.home.is_held("server"):
-            raise ServerFault(
+            raise SystemFault(
                 "the Prefect server has ended; {log} says why. If its database is damaged, remove "
                 "{folder}, which holds only the history of runs",
                 log=self.home.log_file,
@@ -133,7 +126,7 @@ def wait_until_ready(server: Server) -> None:
                 return
             except httpx.HTTPError:
                 time.sleep(POLL_S)
-    raise ServerFault("the Prefect server did not answer within {seconds} s", seconds=START_LIMIT_S)
+    raise SystemFault("the Prefect server did not answer within {seconds} s", seconds=START_LIMIT_S)
 
 
 def _start(home: Home, listen: tuple[str, int] | None) -> Server:
@@ -162,7 +155,7 @@ def _start(home: Home, listen: tuple[str, int] | None) -> Server:
         answer = process.stdout.readline().strip()
     threading.Thread(target=process.wait, daemon=True).start()
     if not answer:
-        raise ServerFault("the Prefect server did not start; {log} says why", log=home.log_file)
+        raise SystemFault("the Prefect server did not start; {log} says why", log=home.log_file)
     if answer != "listening":
         raise Refusal(
             "cannot listen on {host} port {port}: {cause}. Choose another with --host or "

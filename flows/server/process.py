@@ -6,7 +6,6 @@ It says where it listens before it imports Prefect, so that its user can load me
 import asyncio
 import gc
 import os
-import re
 import shutil
 import socket
 import sqlite3
@@ -19,11 +18,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from flows.server.home import Home, is_loopback
+from flows.server.home import Home, has_own_database, is_loopback
 from railreserve.caches import cache_folder
 
 POLL_S = 0.2
-DATABASE_VARIABLES = "PREFECT_(API|SERVER)_DATABASE_(CONNECTION_URL|DRIVER)"
 EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -49,7 +47,7 @@ def main(folder: str, host: str, port: str) -> None:
 
 
 def _serve(home: Home, listener: socket.socket) -> None:
-    own_database = not any(re.match(DATABASE_VARIABLES, name) for name in os.environ)
+    own_database = has_own_database()
     if own_database:  # by a relative path, as the folder's name may hold what a URL cannot
         os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = "sqlite+aiosqlite:///prefect.db"
     gc.disable()  # collecting takes a third of Prefect's import, and frees next to nothing

@@ -13,10 +13,15 @@ import distributed
 from prefect_dask import DaskTaskRunner
 
 from pipeline_config.errors import Refusal
+from tasks.runtime.faults import SystemFault
 
 CONNECT_LIMIT_S = 15.0  # these limits are our choice
 WORKER_LIMIT_S = 120.0
 LOOK_S = 5.0
+
+
+class ClusterFault(SystemFault, ConnectionError):
+    """A stage is tried again after it."""
 
 
 def on_cluster(address: str, function: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:
@@ -35,7 +40,9 @@ def on_cluster(address: str, function: Callable[[Any], Any], batches: Sequence[A
         try:
             return client.gather(futures)
         except (distributed.KilledWorker, distributed.CancelledError) as error:
-            raise ConnectionError(f"the Dask cluster at {address} lost a batch: {error}") from None
+            raise ClusterFault(
+                "the Dask cluster at {address} lost a batch: {cause}", address=address, cause=error
+            ) from None
 
 
 def _connect(runner: DaskTaskRunner, address: str) -> Any:
@@ -47,8 +54,9 @@ def _connect(runner: DaskTaskRunner, address: str) -> Any:
             address=address,
         ) from None
     except OSError:
-        raise ConnectionError(
-            f"no Dask scheduler answers at {address}. Start it, or empty operations.dask_scheduler"
+        raise ClusterFault(
+            "no Dask scheduler answers at {address}. Start it, or empty operations.dask_scheduler",
+            address=address,
         ) from None
 
 
@@ -56,6 +64,7 @@ def _wait_for_a_worker(client: Any, address: str) -> None:
     try:
         client.wait_for_workers(1, timeout=WORKER_LIMIT_S)
     except TimeoutError:
-        raise ConnectionError(
-            f"the Dask scheduler at {address} has no workers. Start one: dask worker {address}"
+        raise ClusterFault(
+            "the Dask scheduler at {address} has no workers. Start one: dask worker {address}",
+            address=address,
         ) from None
