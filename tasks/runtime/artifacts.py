@@ -102,6 +102,9 @@ def show_follow_up(run: Run) -> None:
 
 
 def show_changes(run: Run) -> None:
+    """The changed trains by gain, and their reserves. Call it once the run is published."""
+    description = "The changed trains, by the worth of the change. Minutes are for one run."
+    show_table("gains", description, run.read(results.GAINS), _page_of(run))
     changes = run.read(results.CHANGES).sort_values(
         "change_min", key=abs, ascending=False, kind="stable"
     )

@@ -131,6 +131,8 @@ def test_the_ui_has_the_annual_runs_stages_and_artifacts(api, results):
     artifacts = api.artifacts(run)
     assert artifacts.keys() >= {"data-quality", "fit", "game", "backtest", "changes", "published"}
     assert artifacts["progress"] == 100
+    ranks = [row["rank"] for row in json.loads(artifacts["gains"])]
+    assert ranks[:3] == [1, 2, 3]
     assert run["name"] == f"line-annual-{result['period']}"
     assert result["published"] in artifacts["published"].replace("\\", "")
     [delay] = [
