@@ -45,16 +45,26 @@ class Choice:
     def check(self, pieces: Pieces) -> None:
         """Raises InputError, with the nearest known name, if no train is covered."""
         if not 0 <= self.reserve_min <= 1440:
-            raise InputError(f"a reserve is from 0 to 1440 minutes, not {self.reserve_min:g}")
+            raise InputError(
+                "a reserve is from 0 to 1440 minutes, not {minutes}",
+                minutes=f"{self.reserve_min:g}",
+            )
         for column in ("train", "train_class", "section"):
             name = getattr(self, column)
             if name and not Choice(0, **{column: name}).covers(pieces).any():
                 known = pieces.table[column].unique().tolist()
                 nearest = ", ".join(map(repr, get_close_matches(name, known, cutoff=0)))
-                what = column.replace("_", " ")
-                raise InputError(f"the annex has no {what} {name!r}; the nearest are {nearest}")
+                raise _unknown(column, name=repr(name), nearest=nearest)
         if not self.covers(pieces).any():
-            raise InputError(f"no train in the annex matches all of: {self}")
+            raise InputError("no train in the annex matches all of: {names}", names=str(self))
+
+
+def _unknown(column: str, **values: str) -> InputError:
+    if column == "train":
+        return InputError("the annex has no train {name}; the nearest are {nearest}", **values)
+    if column == "section":
+        return InputError("the annex has no section {name}; the nearest are {nearest}", **values)
+    return InputError("the annex has no train class {name}; the nearest are {nearest}", **values)
 
 
 def apply_choices(

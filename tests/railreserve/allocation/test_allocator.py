@@ -8,7 +8,8 @@ from scipy.optimize import linprog
 
 from railreserve.allocation import Allocator, Learning, Limits, Scenarios, gather_scenarios
 from railreserve.replay import Rules
-from railreserve.timetable.calls import is_first, journey_min, leg_min, shifted
+from railreserve.timetable.calls import TIMES, is_first, journey_min, leg_min, shifted
+from railreserve.worth import Valuation
 from tests.support import audit
 from tests.support.lines import calls_of, network_of, section
 
@@ -34,17 +35,21 @@ def exact_reserves(disturbances):
     return solved.x[:LEGS]
 
 
-def one_train(delays, reserve=0, **limits):
+def one_train(
+    delays, reserve=0, spent=0.0, weight=1e3, stations=None, least_gain=-1.0, fixed=None, **limits
+):
     """Its shifts, from its delays by stop (rows, the origin first) and day (columns)."""
     calls = calls_of(" 10 ".join("ABCDEFGHIJK"[: len(delays)]))
     calls["minimum_min"] = (leg_min(calls) - reserve).clip(0)
-    allocator = Allocator.of(calls, network_of(calls), Rules(), Limits(**limits))
+    calls["spent_min"], valuation = spent, Valuation({"passenger": weight}, (), stations or {})
+    allocator = Allocator.of(calls, network_of(calls), Rules(), Limits(**limits), valuation, fixed)
+    allocator = allocator.with_terms(least_gain=np.array([least_gain]))
     (stops, days), cells = np.shape(delays), np.ravel(delays).astype(np.float32)
     scenarios = Scenarios(
         row_starts=np.array([0, stops]),
         scenario_starts=np.array([0, days]),
         arrival=cells,
-        departure=cells,
+        departure=cells.clip(0),
         waits=np.ones(len(cells), dtype=bool),
         counts=np.arange(len(cells)) >= days,
         day=np.zeros(days, dtype="datetime64[D]"),
@@ -86,6 +91,64 @@ def test_the_destination_cap_holds():
     delays[1:4, :10] = 4  # a later time on the way would hold the punctual half
     assert one_train(delays, reserve=[0, 0, 0, 0, 4], train_destination_min=9)[1] == 4
     assert one_train(delays, reserve=[0, 0, 0, 0, 4], train_destination_min=0.5)[1] == 1
+
+
+def late_by(minutes):
+    """Twenty days on which a train is as late at both its stops."""
+    return np.vstack([np.zeros(20), np.resize(minutes, 20), np.resize(minutes, 20)])
+
+
+def test_minutes_are_added_only_while_they_pay():
+    """The first two minutes help half the runs, and the next four a tenth."""
+    delays, free = late_by([0] * 5 + [2] * 4 + [6]), {"max_extra_time_pct": 50, "noise": 0}
+    assert [one_train(delays, weight=w, **free)[-1] for w in (1.5, 6, 20)] == [0, 2, 6]
+
+
+def test_a_stop_of_no_weight_gets_no_reserve():
+    delays = np.tile([[0], [2], [0]], 30)
+    assert one_train(delays, reserve=[0, 0, 2]).tolist() == [0, 2, 0]
+    assert not one_train(delays, reserve=[0, 0, 2], stations={"B": 0}).any()
+
+
+@pytest.mark.parametrize(("spent", "added"), [(0, 2), (1.5, 0), (3, 0), (-2, 4)])
+def test_the_cap_counts_from_the_reference(spent, added):
+    assert one_train(late_by(9), spent=[0, 0, spent], max_extra_time_pct=10)[-1] == added
+
+
+@pytest.mark.parametrize(("cap_pct", "spent", "added"), [(3, 0, -2), (3, -1.5, -0.5), (0, 0, 0)])
+def test_surplus_is_given_back_once_and_not_under_a_cap_of_zero(cap_pct, spent, added):
+    limits = {"max_extra_time_pct": cap_pct, "shortening_pct": 10}
+    assert one_train(late_by(-4), 4, [0, 0, spent], weight=6, **limits)[-1] == added
+
+
+def test_minutes_that_buy_something_are_not_given_back():
+    limits = {"max_extra_time_pct": 0.1, "shortening_pct": 10}
+    assert not one_train(late_by([-4, 0]), 4, weight=1, **limits).any()
+
+
+def test_reserve_leaves_a_leg_where_trains_only_stand_for_a_later_one():
+    delays = np.tile([[0], [-2], [2], [2]], 30)
+    assert one_train(delays, reserve=[0, 2, 0, 0]).tolist() == [0, -2, 0, 0]
+
+
+def test_a_train_changes_only_for_a_gain_that_is_clear_and_worth_the_trouble():
+    often, once = np.zeros((2, 3, 20))
+    often[1, ::2], once[1, 0], often[2], once[2] = 0.5, 5, -5, -5
+    free = {"reserve": 5, "weight": 6, "noise": 0}
+    assert one_train(often, least_gain=0.7, **free)[1] == 0.5  # worth 6 x 0.5 x 0.5 / 2
+    assert not one_train(often, least_gain=0.8, **free).any()
+    assert one_train(once, **free)[1] == 5
+    assert not one_train(once, least_gain=0.0, **free).any()
+
+
+def test_an_accepted_path_is_kept_clear_of_unless_it_joined_the_train():
+    start = calls_of("A 10 B 10 C")[TIMES[1]].iloc[0]
+    behind = calls_of(("A 10 B 10 C", start + 4)).assign(train="order", joined="")
+    found = [
+        one_train(late_by(3), fixed=fixed, max_extra_time_pct=50)[-1]
+        for fixed in (behind, behind.assign(joined="T0"))
+    ]
+    assert found == [1, 3]
 
 
 @pytest.mark.parametrize("seed", range(6))
