@@ -127,7 +127,7 @@ class Facts(Record):
     left_out: int = 0
     notes: tuple[str, ...] = ()
     days: tuple[date, ...] = ()
-    """Of a delay log: its service dates, each of which is one row group."""
+    """Of a delay log: its service dates, each of which has a file."""
     stations: tuple[str, ...] = ()
     """Every spelling of a station in it."""
     mends: dict[str, tuple[int, ...]] = {}

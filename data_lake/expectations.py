@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from data_lake.schemas import Schema
@@ -70,6 +71,12 @@ def table_rules(schema: Schema, class_names: Sequence[str]) -> Iterator[Rule]:
     yield Rule("ExpectColumnValuesToBeUnique", {"column": "key"}, "conflict", repeated)
 
 
+def checked_columns(schema: Schema) -> list[str]:
+    """Those that a rule is about. Great Expectations hashes every column that it is given."""
+    named = {str(value) for rule in table_rules(schema, [""]) for value in rule.arguments.values()}
+    return [column.name for column in schema.columns if column.name in {*named, *schema.key}]
+
+
 def among(column: str, values: Collection[str], code: str, reason: str) -> Rule:
     arguments = {"column": column, "value_set": sorted(values)}
     return Rule("ExpectColumnValuesToBeInSet", arguments, code, reason)
@@ -80,8 +87,11 @@ def check_table(table: pd.DataFrame, schema: Schema, class_names: Sequence[str])
 
     A column `batch`, if there is one, parts the rows of different files, whose keys may repeat.
     """
-    key = [*schema.key, *table.columns.intersection(["batch"])]
-    keyed = table.assign(key=table.groupby(key, dropna=False, sort=False).ngroup())
+    key = np.zeros(len(table), np.int64)
+    for name in (*table.columns.intersection(["batch"]), *schema.key):
+        codes, values = pd.factorize(table[name], use_na_sentinel=False)
+        key = key * len(values) + codes
+    keyed = table.drop(columns="batch", errors="ignore").assign(key=key)
     return check(keyed, list(table_rules(schema, class_names)), schema.kind)
 
 
@@ -106,7 +116,12 @@ def check(table: pd.DataFrame, rules: Sequence[Rule], name: str) -> pd.DataFrame
 @cache
 def start_import() -> None:
     """Begins the slow import in the background, while the caller reads files."""
-    threading.Thread(target=_great_expectations, name="import-great-expectations").start()
+    threading.Thread(target=_warm_up, name="import-great-expectations").start()
+
+
+def _warm_up() -> None:
+    with _one_at_a_time:
+        _context()
 
 
 @cache

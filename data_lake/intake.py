@@ -66,6 +66,12 @@ class IngestSummary:
         ]
 
 
+def has_news(workspace: Workspace) -> bool:
+    """Whether the inbox has a file that the lake has not seen as it is, going by its stamp."""
+    seen = workspace.store.catalogue().inbox
+    return not all(file.known(seen) for file in inbox.list_files(workspace.inbox()))
+
+
 def take_in(workspace: Workspace, before_reading: Callable[[], None]) -> IngestSummary:
     """Stages the next catalogue. The tables stay as they are until it is validated."""
     store, settings = workspace.store, workspace.settings()

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -27,6 +28,7 @@ ARROW_TYPES = {
     "moment": pa.timestamp("ms"),
 }
 CODED = pa.dictionary(pa.int32(), pa.string())
+WRITERS = 3  # Arrow decodes, encodes and flushes a file without holding Python's lock
 SNAPSHOT = "snapshot.json"
 
 
@@ -100,8 +102,8 @@ class Store:
         return self.folder / "tables" / file
 
     def write_part(self, file: str, table: pa.Table) -> None:
-        with whole(self.part(file)) as draft, draft.open("wb") as sink:
-            pq.write_table(table, sink, write_statistics=False)
+        with whole(self.part(file)) as draft:
+            _write(draft, table)
 
     def table(
         self,
@@ -152,25 +154,36 @@ class Store:
 
 
 def write_accepted(path: Path, accepted: pd.DataFrame, kind: str) -> tuple[date, ...]:
-    """Writes a reading's rows, delays with one row group a day. Returns those days."""
+    """Writes a reading's rows; delays as a folder with a file a day. Returns those days.
+
+    A day that no other file has then becomes a part of the table by being copied.
+    """
     table = to_arrow(accepted, kind)
-    if kind != "delays":
-        with path.open("wb") as sink:
-            pq.write_table(table, sink)
+    if kind != "delays" or accepted.empty:
+        _write(path, table)
         return ()
     dates = accepted["service_date"].to_numpy()
     if not accepted["service_date"].is_monotonic_increasing:
         order = np.argsort(dates, kind="stable")
         table, dates = table.take(order), dates[order]
-    days = pd.unique(dates)
-    starts = np.searchsorted(dates, days)
-    with (
-        path.open("wb") as sink,
-        pq.ParquetWriter(sink, table.schema, write_statistics=False) as writer,
-    ):
-        for start, rows in zip(starts, np.diff(starts, append=len(dates)), strict=True):
-            writer.write_table(table.slice(start, rows), row_group_size=rows)
-    return tuple(days.astype("datetime64[D]").tolist())
+    starts = np.flatnonzero(np.append(True, dates[1:] != dates[:-1]))
+    days = tuple(dates[starts].astype("datetime64[D]").tolist())
+    path.mkdir()
+    with ThreadPoolExecutor(WRITERS) as pool:
+        rows = map(table.slice, starts, np.diff(starts, append=len(dates)))
+        list(pool.map(_write, (day_file(path, day) for day in days), rows))
+    return days
+
+
+def day_file(folder: Path, day: date) -> Path:
+    return folder / f"{day}.parquet"
+
+
+def _write(path: Path, table: pa.Table) -> None:
+    # Rising numbers never repeat, so a dictionary of them is only work.
+    repeating = [name for name in table.column_names if name != "source_row"]
+    with path.open("wb") as sink:
+        pq.write_table(table, sink, write_statistics=False, use_dictionary=repeating)
 
 
 def _remove_all(paths: Iterable[Path]) -> None:

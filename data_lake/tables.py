@@ -4,11 +4,11 @@ A part is named after the readings that it is made from, so only parts whose fil
 are built, and the same files always give the same tables.
 """
 
+import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date
-from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,14 +16,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from data_lake.atomic import digest
+from data_lake.atomic import digest, whole
 from data_lake.catalogue import Catalogue, Facts, Part, Source
 from data_lake.merging import merge_by_key, merge_runs, merge_timetables
 from data_lake.schemas import SCHEMAS
 from data_lake.spelling import PREFERENCE, respell, respellings
-from data_lake.store import Store, to_arrow
-
-WRITERS = 3  # Arrow decodes, encodes and flushes a part without holding Python's lock
+from data_lake.store import WRITERS, Store, day_file, to_arrow
 
 
 class Piece(NamedTuple):
@@ -31,7 +29,6 @@ class Piece(NamedTuple):
 
     reading: str
     path: Path
-    row_group: int | None
     mend: bool
     spellings: dict[str, str]
 
@@ -43,23 +40,18 @@ def build_tables(store: Store, catalogue: Catalogue) -> Catalogue:
         recipes[kind, day].append(piece)
     built = {part.file: part for parts in catalogue.parts.values() for part in parts}
 
-    @lru_cache(maxsize=8)
-    def footer(path: Path) -> pq.FileMetaData:
-        with path.open("rb") as source:
-            return pq.read_metadata(source)
-
-    def read(piece: Piece) -> pa.Table:
-        with piece.path.open("rb") as source:
-            file = pq.ParquetFile(source, metadata=footer(piece.path))
-            return file.read() if piece.row_group is None else file.read_row_group(piece.row_group)
-
     def build(kind: str, day: date | None) -> Part:
         pieces = recipes[kind, day]
         name = digest([(piece.reading, piece.spellings) for piece in pieces])
         file = f"{kind}/{day}-{name}.parquet" if day else f"{kind}/{name}.parquet"
         if file in built and store.part(file).exists():
             return built[file]
-        table, replaced = _merge(kind, pieces, list(map(read, pieces)))
+        if day and len(pieces) == 1 and not pieces[0].spellings:
+            with whole(store.part(file)) as draft:  # the reader leaves a day in its final order
+                shutil.copyfile(pieces[0].path, draft)
+                with draft.open("rb") as copy:
+                    return Part(file=file, rows=pq.read_metadata(copy).num_rows, day=day)
+        table, replaced = _merge(kind, pieces)
         store.write_part(file, table)
         return Part(file=file, rows=table.num_rows, day=day, replaced=replaced)
 
@@ -80,7 +72,7 @@ def _pieces(store: Store, sources: Sequence[Source]) -> Iterator[tuple[str, date
     def piece(source: Source, file: str) -> Piece:
         spellings = {name: chosen[name] for name in facts[source].stations if name in chosen}
         path = store.reading(source) / file
-        return Piece(source.reading, path, None, bool(facts[source].mends), spellings)
+        return Piece(source.reading, path, bool(facts[source].mends), spellings)
 
     # The stations that came inside a timetable give way to any stations file.
     for source in sources:
@@ -90,19 +82,15 @@ def _pieces(store: Store, sources: Sequence[Source]) -> Iterator[tuple[str, date
         rows = piece(source, "accepted.parquet")
         if source.kind != "delays":
             yield source.kind, None, rows
-        for row_group, day in enumerate(facts[source].days):
-            yield source.kind, day, rows._replace(row_group=row_group)
+        for day in facts[source].days:
+            yield source.kind, day, rows._replace(path=day_file(rows.path, day))
 
 
-def _merge(
-    kind: str, pieces: Sequence[Piece], tables: Sequence[pa.Table]
-) -> tuple[pa.Table, dict[str, int]]:
+def _merge(kind: str, pieces: Sequence[Piece]) -> tuple[pa.Table, dict[str, int]]:
     """The merged rows, and how many of each reading's gave way."""
-    if kind == "delays" and len(pieces) == 1 and not pieces[0].spellings:
-        return tables[0], {}  # the reader leaves a day in order of train and sequence
     frames = [
-        respell(table.to_pandas(), piece.spellings).assign(rank=rank, mend=piece.mend)
-        for rank, (piece, table) in enumerate(zip(pieces, tables, strict=True))
+        respell(pd.read_parquet(piece.path), piece.spellings).assign(rank=rank, mend=piece.mend)
+        for rank, piece in enumerate(pieces)
     ]
     rows = pd.concat(frames, ignore_index=True)
     if kind == "delays":
@@ -115,6 +103,6 @@ def _merge(
     replaced = {
         pieces[rank].reading: int(count)
         for rank, count in sorted(lost.items())
-        if pieces[rank].path.stem == "accepted"
+        if pieces[rank].path.stem != "stations"
     }
     return to_arrow(merged, kind), replaced

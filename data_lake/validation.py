@@ -8,9 +8,9 @@ from functools import partial
 
 import pandas as pd
 
-from data_lake.atomic import whole
+from data_lake.atomic import remove, whole
 from data_lake.catalogue import Catalogue, Facts, Fault, Source
-from data_lake.expectations import among, check, check_table
+from data_lake.expectations import among, check, check_table, checked_columns
 from data_lake.faults import fault_lines
 from data_lake.quality import examples, mended_rows, sheet_path
 from data_lake.reading.headers import OWN_SUFFIX
@@ -65,10 +65,11 @@ def _check_readings(store: Store, sources: Sequence[Source], settings: Settings)
     """Runs the table's suite on staged readings and keeps them. Returns the rows checked."""
     schema = SCHEMAS[sources[0].kind]
     # Text stays coded as it is stored, which makes the suite quicker and the rows far smaller.
-    text = [column.name for column in schema.columns if column.type == "text"]
+    columns = checked_columns(schema)
+    text = [c.name for c in schema.columns if c.type == "text" and c.name in columns]
     files = [
-        pd.read_parquet(store.staged(source) / "accepted.parquet", read_dictionary=text)
-        for source in sources
+        pd.read_parquet(store.staged(s) / "accepted.parquet", columns=columns, read_dictionary=text)
+        for s in sources
     ]
     rows = pd.concat([file.assign(batch=at) for at, file in enumerate(files)], ignore_index=True)
     found = check_table(rows, schema, settings.class_names)
@@ -92,6 +93,7 @@ def _keep(store: Store, source: Source, faults: pd.DataFrame) -> None:
             earlier = pd.read_parquet(staged / "quarantined.parquet")
             quarantined = pd.concat([earlier, held]) if len(earlier) else held
             quarantined.to_parquet(folder / "quarantined.parquet", index=False)
+            remove(folder / "accepted.parquet")
             days = write_accepted(folder / "accepted.parquet", rows.drop(bad.index), source.kind)
             Facts.load(staged / "facts.json").but(
                 accepted=len(rows) - len(bad), quarantined=len(quarantined), days=days

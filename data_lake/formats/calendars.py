@@ -65,7 +65,7 @@ class Calendar(NamedTuple):
 
     def dates(self) -> set[date]:
         """Every date of a calendar that is closed at both ends."""
-        return self.dates_between(date.min, date.max)
+        return set() if self.never_runs else self.dates_between(date.min, date.max)
 
     def dates_between(self, first_day: date, last_day: date) -> set[date]:
         first = max(first_day, date.fromisoformat(self.valid_from or str(first_day)))

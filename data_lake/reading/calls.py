@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from data_lake.reading.cells import Cells
 from data_lake.reading.fields import Fields, listed
@@ -121,9 +120,19 @@ def group_rows(run: np.ndarray, rows: np.ndarray, sequence: np.ndarray) -> tuple
 
 def same_call_twice(run: np.ndarray, station: Cells, rows: np.ndarray) -> np.ndarray:
     """Those of `rows` whose run has their station more than once: where repeats can be."""
-    visit = run[rows] * (len(station.values) + 1) + station.ids()[rows]
-    rising = np.sort(visit)
-    return rows[pd.Series(visit).isin(rising[1:][np.diff(rising) == 0]).to_numpy()]
+    width = len(station.values) + 1
+    visit = run[rows] * width + station.ids()[rows]
+    small = visit.max(initial=0) <= np.iinfo(np.int32).max  # which sorts in half the time
+    rising = np.sort(visit.astype(np.int32) if small else visit)
+    twice = rising[1:][np.diff(rising) == 0]
+    own = np.flatnonzero(marked(twice // width, run.max(initial=0) + 1)[run[rows]])
+    return rows[own[np.isin(visit[own], twice)]]
+
+
+def marked(positions: np.ndarray, size: int) -> np.ndarray:
+    marks = np.zeros(size, bool)
+    marks[positions] = True
+    return marks
 
 
 def place_on_days(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_lake.reading.calls import first_of, group_rows, place_on_days
+from data_lake.reading.events import has_event_rows
 from data_lake.reading.fields import Fields
 from data_lake.reading.layout_rules import shipped_layouts
 from data_lake.reading.log import Log, run_numbers
@@ -18,6 +19,9 @@ NIGHT_LEG_S = 8 * 3600
 """The longest that a train runs over midnight without a timing point."""
 REPORT_LEAD_S = 3600
 """A point may be reported as passed this much before its time, as by a train that runs early."""
+SAMPLE_ROWS = 100_000
+SLIPS = 0.0001
+"""The share of planned times that may lie past the midnight of their date by mistake."""
 LEAST_NIGHTS = 3
 """Midnights with a known delay on both sides, before their likeness counts as evidence."""
 
@@ -48,9 +52,10 @@ def date_night_trains(fields: Fields, log: Log, rows: np.ndarray) -> None:
     known = fields.source.layout in shipped_layouts()
     if told == "service" or fields.is_a_sheet or (told == "auto" and known):
         return
-    clock_s = log.first_s(rows)
-    if told == "auto" and (clock_s >= DAY_S).sum() > len(rows) / 10_000:
+    sample = rows[:: 1 + len(rows) // SAMPLE_ROWS]
+    if told == "auto" and (log.first_s(sample) >= DAY_S).sum() > len(sample) * SLIPS:
         return  # The file counts on past midnight.
+    clock_s = log.first_s(rows)
     train = log.train.take(rows).ids()
     early, late = (np.bincount(train, side) > 0 for side in _night(clock_s))
     at = np.flatnonzero((early if told == "calendar" else early & late)[train])
@@ -86,7 +91,8 @@ def _in_turn(
 
     That shows in a date that goes back, as it does where runs of over a day overlap.
     """
-    arrival, departure = log.planned.codes[rows].T
+    ends_are_marked = not has_event_rows(fields)
+    starts, ends = (log.planned.codes[rows] == 0).T & ends_are_marked
     late_s = log.actual.take(rows).seconds - log.planned.take(rows).seconds
     late_s = first_of(np.where(np.isnan(late_s), log.stated_s[rows], nearest(np.zeros(1), late_s)))
     if fields.has("run_id"):
@@ -98,8 +104,8 @@ def _in_turn(
             "day": log.day[rows],
             "clock_s": clock_s,
             "station": log.station.take(rows).ids(),
-            "starts": arrival == 0,
-            "ends": departure == 0,
+            "starts": starts,
+            "ends": ends,
             "late_s": late_s,
         }
     ).sort_values("train", kind="stable")
@@ -122,6 +128,8 @@ def _bridges(calls: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
     inner_s = np.where(same_day, gap_s, 0)
     over_midnight_s = DAY_S - dates.max(clock_s) + dates.min(clock_s)
     rests = (inner_s == dates.max(inner_s)) & (inner_s > over_midnight_s)
+    if calls["starts"].any():
+        rests &= (ended | calls["starts"]).to_numpy()
     again = (ended & calls["starts"]).to_numpy() & same_day
     return bridges.to_numpy(), np.where(same_day, again | rests & ~dates.any(again), ~bridges)
 

@@ -67,14 +67,14 @@ def _call_rows(fields: Fields, log: Log, by_event: bool) -> np.ndarray:
     if not dated:
         fields.local_s("reported_at")  # to find its faults first
     rows = np.flatnonzero(fields.faults.sound)
-    if by_event:
-        rows = events.paired_rows(fields, log, events.distinct_rows(fields, log, rows, by_event))
     if dated:
         date_night_trains(fields, log, rows)
+    again = calls.same_call_twice(log.run, log.station, rows)
     if dated and not by_event and not fields.is_a_sheet:
-        part_namesakes(fields, log, rows)
-    if not by_event:
-        rows = events.distinct_rows(fields, log, rows)
+        part_namesakes(fields, log, rows, again)
+    rows = events.distinct_rows(fields, log, rows, again, by_event)
+    if by_event:
+        rows = events.paired_rows(fields, log, rows)
     if not dated:
         count_back(fields, log, rows[log.day[rows] == 0])
     return rows[fields.faults.sound[rows]]

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from data_lake.reading import calls
 from data_lake.reading.calls import EVENTS, first_of
 from data_lake.reading.fields import Fields
 from data_lake.reading.log import Log
@@ -47,9 +46,10 @@ def drop_forecasts(fields: Fields, log: Log) -> None:
         )
 
 
-def distinct_rows(fields: Fields, log: Log, rows: np.ndarray, by_event: bool = False) -> np.ndarray:
-    """`rows` with one for each run, station and planned time."""
-    again = calls.same_call_twice(log.run, log.station, rows)
+def distinct_rows(
+    fields: Fields, log: Log, rows: np.ndarray, again: np.ndarray, by_event: bool
+) -> np.ndarray:
+    """`rows` with one for each run, station and planned time. Only `again` can be repeats."""
     planned = log.planned.take(again)
     planned_s = planned.since(log.day[again])
     keys = {

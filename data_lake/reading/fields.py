@@ -188,7 +188,7 @@ class Fields:
         # 14.05.30 is a date only where a date is needed.
         values = (
             cells.values
-            if dated
+            if dated or not cells.values.str.contains(".", regex=False).any()
             else cells.values.str.replace(DOTTED_SECONDS, r"\1:\2:\3", regex=True)
         )
         moments = parse_moments(values, self.month_first, fractions)

@@ -43,11 +43,11 @@ def leave_times_near(
     bad = np.zeros(fields.size, bool)
     bad[fields.faults.quarantined()] = True
     run = np.where(np.isnan(log.day) | ~log.train.filled(), -1, log.run)
-    undated = not fields.has("service_date")
-    moved = undated or log.near_s is not None or train.values is not log.train.values
+    redated = not fields.has("service_date") or log.near_s is not None
+    moved = redated or train.values is not log.train.values
     if moved:  # A faulty row took no part in that, so it goes with its neighbour in the file.
-        run = np.where(run < 0, -1, fields.cells("run_id").ids() + 1) * (fields.size + 1)
-        run = np.where(run < 0, -1, run + log.train.ids())
+        own = run_numbers(log.day * (not redated), log.train, fields.cells("run_id").ids())
+        run = np.where(run < 0, -1, own)
     place = pd.Series(np.arange(len(rows)), rows).reindex(range(fields.size))
     above, below = place.groupby(run).ffill(), place.groupby(run).bfill()
     if moved:

@@ -42,7 +42,10 @@ class Log:
         arrival, departure = self.planned.codes.take(rows, axis=0).T
         code = np.where(arrival > 0, arrival, departure).astype(np.intp)
         day, seconds, _ = self.planned.moments
-        return np.nan_to_num(day.take(code) - self.day[rows]) * DAY_S + seconds.take(code)
+        if np.isnan(day).all():
+            return seconds.take(code)
+        days = day.take(code) - self.day[rows]
+        return np.where(np.isnan(days), 0, days) * DAY_S + seconds.take(code)
 
 
 def read_log(fields: Fields) -> Log:

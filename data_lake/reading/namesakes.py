@@ -34,15 +34,20 @@ class LoggedPoint(NamedTuple):
     starts: bool
     ends: bool
     sequence: float
+    cancelled: bool
 
 
 Piece = list[LoggedPoint]
 Links = Callable[[], set[tuple[int, int]]]
 
 
-def part_namesakes(fields: Fields, log: Log, rows: np.ndarray) -> None:
-    """Gives each run of a date and number its own `log.run`. Repeated rows stay together."""
-    rows, twins = _without_twins(log, rows[~log.unscheduled[rows]])
+def part_namesakes(fields: Fields, log: Log, rows: np.ndarray, again: np.ndarray) -> None:
+    """Gives each run of a date and number its own `log.run`.
+
+    `again` are the rows whose station comes more than once. Those that repeat a call stay together.
+    """
+    twins = _twins(log, again)
+    rows = rows[~(log.unscheduled | calls.marked(twins.index.to_numpy(), fields.size))[rows]]
     rows, _ = calls.group_rows(log.run, rows, log.sequence)
     runs, station = RunRows(log.run[rows]), log.station.take(rows).ids()
     time_s = log.first_s(rows)
@@ -50,10 +55,10 @@ def part_namesakes(fields: Fields, log: Log, rows: np.ndarray) -> None:
         time_s = np.where(np.isnan(log.near_s[rows]), time_s, log.near_s[rows])
     step_s = runs.steps(time_s)
     step_s[step_s < LONG_LEG_S - DAY_S] += DAY_S  # past midnight
-    starts, ends = (log.planned.codes.take(rows, axis=0) == 0).T
+    starts, ends = (log.planned.codes == 0).take(rows, axis=0).T
     if fields.has("run_id"):
         starts = starts & runs.opens
-    comes_again = np.isin(rows, calls.same_call_twice(log.run, log.station, rows))
+    comes_again = calls.marked(again, fields.size)[rows]
     doubtful = (step_s < -SLIP_S) | (comes_again & (step_s >= TURN_S))
     doubtful |= ends & ~np.roll(runs.opens, -1) & runs.any(starts)
     if fields.has("sequence"):
@@ -71,7 +76,7 @@ def part_namesakes(fields: Fields, log: Log, rows: np.ndarray) -> None:
         return {*pairs, *(pair[::-1] for pair in pairs)}
 
     at = np.flatnonzero(doubtful)
-    columns = (rows, station, time_s, step_s, starts, ends, log.sequence[rows])
+    columns = (rows, station, time_s, step_s, starts, ends, log.sequence[rows], log.cancelled[rows])
     points = list(map(LoggedPoint, *(column[at].tolist() for column in columns)))
     part = np.zeros(fields.size, int)
     for first, last in pairwise([*np.flatnonzero(runs.opens[at]).tolist(), len(at)]):
@@ -82,15 +87,13 @@ def part_namesakes(fields: Fields, log: Log, rows: np.ndarray) -> None:
         log.run = run_numbers(log.day, log.train, log.run * (part.max() + 1) + part)
 
 
-def _without_twins(log: Log, rows: np.ndarray) -> tuple[np.ndarray, pd.Series]:
-    """The first row of each planned call; and for each later one, that first."""
-    again = calls.same_call_twice(log.run, log.station, rows)
+def _twins(log: Log, again: np.ndarray) -> pd.Series:
+    """For each row that repeats a planned call, the first that has it."""
     planned = pd.DataFrame(log.planned.take(again).since(log.day[again]), again)
     keys = planned.assign(run=log.run[again], station=log.station.take(again).ids())
     call = keys.groupby(list(keys), dropna=False).ngroup()
     first = keys.index.to_series().groupby(call).transform("first")
-    twins = first[first != first.index]
-    return rows[~np.isin(rows, twins.index)] if len(twins) else rows, twins
+    return first[first != first.index]
 
 
 def _pieces(points: Piece, orderly: bool, links: Links) -> list[Piece]:
@@ -99,7 +102,8 @@ def _pieces(points: Piece, orderly: bool, links: Links) -> list[Piece]:
     if not ends or not starts:
         pieces = _cut(points, _unmarked_break)
         return pieces if orderly and _are_apart(pieces, links) else [points]
-    if ends > 1:
+    # With one start, a second end is a branch; but if either was cancelled, a change of plan.
+    if ends > 1 and (starts > 1 or not any(p.ends and p.cancelled for p in points)):
         by_time = sorted(points, key=lambda point: (point.time_s, point.starts))
         by_time = [point._replace(step_s=0) for point in by_time]
         for pieces in (_cut(points, _marked_break), _cut(by_time, _marked_break)):

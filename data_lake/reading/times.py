@@ -47,6 +47,7 @@ UNREADABLE: Moment = (nan, nan, nan)
 
 def date_orders(values: pd.Series) -> tuple[dict[str, int], str | None]:
     """How many of the values prove each order of day and month, and one that could be either."""
+    values = values[~values.str.slice(0, 4).str.isdigit()]  # quick, where the year comes first
     undecided = values[values.str.contains(re.sub(r"\((?!\?)", "(?:", UNDECIDED_DATE))]
     parts = undecided.str.slice(0, 11).drop_duplicates().str.extract(UNDECIDED_DATE).astype(float)
     first, second = parts[0], parts[1]

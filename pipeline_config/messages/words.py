@@ -50,13 +50,24 @@ class Words:
 
     def note(self, note: Mapping[str, Any]) -> str:
         """One of a run's notes, a `code` and its `values`, as a sentence."""
-        return self(f"note.{note['code']}", **note["values"])
+        return self(f"note.{note['code']}", **self._with_sentences(note["values"]))
+
+    def sentence(self, english: str) -> str:
+        """A sentence that was stored in English, such as a remark on a file or a row's fault."""
+        from pipeline_config.messages.sentences import translated
+
+        return translated(english, self.language)
+
+    def _with_sentences(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        own = (name for name in ("cause", "advice", "remark") if isinstance(values.get(name), str))
+        return {**values, **{name: self.sentence(values[name]) for name in own}}
 
     def error(self, error: BaseException) -> str:
         """The message of a `Refusal` or an `InputError`, with any that is among its values."""
         template, values = getattr(error, "template", ""), getattr(error, "values", {})
         if not values:
-            return vocabulary(self.language).get(template, (str(error),))[0]
+            return vocabulary(self.language).get(template, (self.sentence(str(error)),))[0]
+        values = self._with_sentences(values)
         inner = {n: self.error(v) for n, v in values.items() if isinstance(v, BaseException)}
         return vocabulary(self.language).get(template, (template,))[0].format(**values | inner)
 

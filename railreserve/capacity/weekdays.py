@@ -4,27 +4,25 @@ import numpy as np
 import pandas as pd
 
 from railreserve.timetable.calls import is_first
-from railreserve.timetable.running_days import running_days
+from railreserve.timetable.running_days import calendar_dates, runs_on_dates
 
-MOST_WEEKS = 4  # our choice: it bounds the work where many trains have dates of their own
+MOST_WEEKS = 6  # our choice: it bounds the work where many trains have dates of their own
 
 
 def runs_on(calls: pd.DataFrame) -> np.ndarray:
     """Whether each row's train runs, by row, sample week and weekday from Monday.
 
-    Trains valid on different dates don't load a line together. So each sample week holds the
-    trains valid on one date, the date that takes in most trains not yet sampled.
+    Trains that run on different dates don't load a line together, so the samples are real weeks:
+    the one with the busiest date, then each time the one with most trains not yet sampled.
     """
-    days = running_days(calls)
-    weekdays = (days["weekdays"].to_numpy()[:, None] >> np.arange(7)) & 1 == 1
-    first = days["first_day"].to_numpy("datetime64[D]", na_value=np.datetime64("1900-01-01"))
-    last = days["last_day"].to_numpy("datetime64[D]", na_value=np.datetime64("2200-01-01"))
-    dates = np.unique(first)[:, None]
-    valid = (first <= dates) & (dates <= last)
-    weeks: list[np.ndarray] = []
-    unsampled = np.ones(len(days), dtype=bool)
-    while unsampled.any() and len(weeks) < MOST_WEEKS:
-        weeks.append(valid[valid[:, unsampled].sum(axis=1).argmax()])
-        unsampled &= ~weeks[-1]
-    in_week = np.column_stack(weeks or [unsampled])
-    return (in_week[:, :, None] & weekdays[:, None, :])[np.cumsum(is_first(calls)) - 1]
+    dates = calendar_dates(calls)
+    monday = dates[0] - pd.Timedelta(days=dates[0].day_of_week)
+    weeks = (dates[-1] - monday).days // 7 + 1
+    runs = runs_on_dates(calls, pd.date_range(monday, periods=7 * weeks)).reshape(-1, weeks, 7)
+    in_week = runs.any(axis=2)
+    chosen = [int(runs.sum(axis=0).max(axis=1).argmax())]
+    unsampled = in_week.any(axis=1) & ~in_week[:, chosen[0]]
+    while unsampled.any() and len(chosen) < MOST_WEEKS:
+        chosen.append(int(in_week[unsampled].sum(axis=0).argmax()))
+        unsampled &= ~in_week[:, chosen[-1]]
+    return runs[:, chosen][np.cumsum(is_first(calls)) - 1]
