@@ -40,7 +40,7 @@ class Log:
     def first_s(self, rows: np.ndarray) -> np.ndarray:
         """The planned arrival, or else departure, from the midnight that starts the row's day."""
         arrival, departure = self.planned.codes.take(rows, axis=0).T
-        code = np.where(arrival > 0, arrival, departure).astype(np.intp)
+        code = (arrival + departure * (arrival == 0)).astype(np.intp)
         day, seconds, _ = self.planned.moments
         if np.isnan(day).all():
             return seconds.take(code)

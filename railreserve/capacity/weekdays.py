@@ -19,7 +19,7 @@ def runs_on(calls: pd.DataFrame) -> np.ndarray:
     monday = dates[0] - pd.Timedelta(days=dates[0].day_of_week)
     weeks = (dates[-1] - monday).days // 7 + 1
     runs = runs_on_dates(calls, pd.date_range(monday, periods=7 * weeks)).reshape(-1, weeks, 7)
-    in_week = runs.any(axis=2)
+    in_week = runs.sum(axis=2) > 0
     chosen = [int(runs.sum(axis=0).max(axis=1).argmax())]
     unsampled = in_week.any(axis=1) & ~in_week[:, chosen[0]]
     while unsampled.any() and len(chosen) < MOST_WEEKS:
