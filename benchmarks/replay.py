@@ -10,6 +10,7 @@ from railreserve.replay import Disturbances, PlannedDay, Rules
 from tasks.runtime.batches import on_threads
 
 LINES, TRAINS_A_LINE, LEGS, DAYS = 5, 200, 20, 1000
+TARGET_S = 0.15
 
 
 def timetable() -> pd.DataFrame:
@@ -36,13 +37,15 @@ def measure() -> list[dict]:
     calls = timetable()
     day = PlannedDay(calls, infer_network(calls, STATIONS.empty(), SECTIONS.empty()), Rules())
     every_leg = Disturbances(chance=1, mean_min=0.6)
-    time_s = seconds(lambda: day.monte_carlo(every_leg, DAYS, seed=1, mapper=on_threads))
+    alone_s = seconds(lambda: day.monte_carlo(every_leg, DAYS, seed=1))
+    shared_s = seconds(lambda: day.monte_carlo(every_leg, DAYS, seed=1, mapper=on_threads))
     return [
         {
             "work": f"Monte Carlo replay, {day.events:,} events and {day.arcs:,} arcs, "
             f"{DAYS:,} days",
-            "target": "under 1 s",
-            "measured": f"{time_s:.2f} s, drawing a delay for every leg included",
-            "met": time_s < 1,
+            "target": f"under {TARGET_S} s on one thread",
+            "measured": f"{alone_s:.2f} s, drawing a delay for every leg included; "
+            f"{shared_s:.2f} s on all cores",
+            "met": alone_s < TARGET_S,
         }
     ]

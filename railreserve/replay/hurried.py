@@ -44,12 +44,7 @@ def efforts_of(
         [leg_min(log) + delay[:, 0] - np.roll(delay[:, 1], 1), np.diff(recorded)]
     )
     took[first, 0] = 0
-    least = np.column_stack(
-        [
-            np.where(delay[:, 0] <= ON_TIME_MIN, delay[:, 0], NO_LIMIT_MIN),
-            delay[:, 1].clip(max=ON_TIME_MIN),
-        ]
-    )
+    least = np.where(delay <= ON_TIME_MIN, delay, [NO_LIMIT_MIN, 0])
     least[~log["stops"].to_numpy()] = NO_LIMIT_MIN
 
     time = points.between(*recorded.T) + _clock_offsets(log, points)

@@ -69,34 +69,3 @@ def knock_on(graph: EventGraph, delay: np.ndarray, hold: np.ndarray) -> np.ndarr
         if before >= 0 and delay[before] > 0:
             part[event] += part[before] * min(max(delay[event], 0.0) / delay[before], 1.0)
     return part
-
-
-@njit(cache=True, nogil=True)
-def random_days(
-    graph: EventGraph,
-    chance: np.ndarray,
-    mean_min: np.ndarray,
-    counted: np.ndarray,
-    days: int,
-    generator: np.random.Generator,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Runs days on which each event may lose an exponential time.
-
-    Returns each event's total hold, its total hold alone, and each day's total over `counted`.
-    """
-    size = len(chance)
-    floor, extra, hold, alone = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
-    total, total_alone, by_day = np.zeros(size), np.zeros(size), np.zeros(days)
-    exposed = np.flatnonzero(chance > 0)
-    # An exponential draw passes -ln(chance) with that chance, and its excess is exponential too.
-    threshold = -np.log(chance[exposed])
-    for day in range(days):
-        for index, event in enumerate(exposed):
-            excess = generator.standard_exponential() - threshold[index]
-            extra[event] = max(excess, 0.0) * mean_min[event]
-        propagate(graph, floor, extra, hold, alone)
-        total += hold
-        total_alone += alone
-        for event in counted:
-            by_day[day] += hold[event]
-    return total, total_alone, by_day

@@ -8,13 +8,14 @@ import pandas as pd
 
 from railreserve.batching import Mapper, in_turn
 from railreserve.network import Network
-from railreserve.replay.graph import EventGraph, build_graph
+from railreserve.replay.graph import build_graph
 from railreserve.replay.points import Points
-from railreserve.replay.propagation import propagate, random_days
+from railreserve.replay.propagation import propagate
+from railreserve.replay.random_days import random_days
 from railreserve.replay.rules import Rules
 from railreserve.timetable.calls import leg_min
 
-DAYS_A_BATCH = 125  # our choice: a thousand days give eight threads a batch each
+DAYS_A_BATCH = 256  # our choice: a thousand days give four threads a batch each
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class PlannedDay:
             (min(DAYS_A_BATCH, days - first), (seed, first))
             for first in range(0, days, DAYS_A_BATCH)
         ]
-        work = partial(_batch_of_days, self._graph, chance, mean_min, self._stop_arrivals)
+        work = partial(random_days, self._graph, chance, mean_min, self._stop_arrivals)
         holds, alone, by_day = zip(*mapper(work, batches), strict=True)
         means = self._by_row(np.sum(holds, axis=0) / days, np.sum(alone, axis=0) / days)
         return means, np.concatenate(by_day) / len(self._stop_arrivals)
@@ -89,14 +90,3 @@ class PlannedDay:
         return pd.DataFrame(
             {"arrival_delay_min": delay, "primary_min": primary, "knock_on_min": delay - primary}
         )
-
-
-def _batch_of_days(
-    graph: EventGraph,
-    chance: np.ndarray,
-    mean_min: np.ndarray,
-    counted: np.ndarray,
-    batch: tuple[int, tuple[int, int]],
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    days, seed = batch
-    return random_days(graph, chance, mean_min, counted, days, np.random.default_rng(seed))
