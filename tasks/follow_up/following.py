@@ -13,10 +13,10 @@ from data_lake.catalogue import Catalogue
 from data_lake.versions import ANNEX_CYCLES
 from data_lake.workspace import Workspace
 from railreserve.follow_up.comparison import Promise, compare_with_log
-from railreserve.timetable import as_calls
-from railreserve.timetable.calls import DELAYS, TIMES, on_days
+from railreserve.timetable.calls import on_days
+from railreserve.timetable.own import marked, own_timetable_of
 from tasks.runtime.planning import network_of
-from tasks.runtime.preparing import LOG_COLUMNS
+from tasks.runtime.preparing import logged_calls
 from tasks.runtime.run import published_run
 
 
@@ -73,8 +73,9 @@ def _compared(
         network_of(run),
         run.settings.reserves.disruption_min,
     )
-    span, columns = catalogue.between(days[0], days[-1]), [*LOG_COLUMNS, *TIMES, *DELAYS]
-    log = as_calls(workspace.store.table(span, "delays", columns, coded=True))
+    log = logged_calls(workspace.store, catalogue.between(days[0], days[-1]))
     log = on_days(log, pd.Series(pd.to_datetime(days)))
+    own = own_timetable_of(promise.proposed, log, run.settings.norms.freight_classes)
+    log = marked(log, own.set_aside) if len(log) else log
     found = compare_with_log(promise, log) if len(log) else None
     return found and {"version": version, **found, "annual": None}

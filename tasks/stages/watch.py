@@ -15,6 +15,7 @@ from railreserve.follow_up.known_network import both_ways, on_network
 from railreserve.network import traversals
 from railreserve.sir.section_models import SectionModels
 from railreserve.timetable import as_calls
+from railreserve.timetable.calls import renumbered
 from tasks.follow_up.following import annex_on, follow_up_of
 from tasks.runtime.in_force import starting_annex
 from tasks.runtime.planning import network_of
@@ -70,7 +71,8 @@ def watch(workspace_dir: str, as_of: date) -> Watch:
     if (models := run.read(results.MODELS)).empty:
         return Watch(missing)
     network = both_ways(network_of(run))
-    calls, unknown = on_network(as_calls(workspace.delays(window[0], window[-1])), network)
+    log = as_calls(workspace.delays(window[0], window[-1]))
+    calls, unknown = on_network(renumbered(log[~log["unscheduled"]]), network)
     if calls.empty:
         return Watch(missing, version=version, unknown_legs=unknown)
     days, learned = run.read(results.DAYS), run.read(results.TRAVERSALS)
