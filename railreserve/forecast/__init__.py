@@ -1,0 +1,1 @@
+"""How punctual a draft timetable would be, from recorded days run again under it."""
