@@ -21,7 +21,7 @@ def players_of(strategies: pd.DataFrame, method: str) -> pd.DataFrame:
         order = strategies["extra_time_pct"].mask(kind == "present", -float("inf"))
     else:
         entered, eligible = own | strategies["shortlisted"], strategies["shortlisted"]
-        order = -strategies.get("validation_worth_min", -strategies["validation_delay_min"])
+        order = -strategies["validation_worth_min"]
     players = strategies.assign(eligible=eligible, order=order)[entered]
     return players.sort_values(["eligible", "order"], ascending=[False, True], kind="stable")
 

@@ -71,6 +71,7 @@ def propose(run, shortlisted, delay_min):
         "kind": ["present", "flat", "allocation"],
     }
     judged = {"admissible": True, "shortlisted": shortlisted, "validation_delay_min": delay_min}
+    judged["validation_worth_min"] = 3 - np.array(delay_min)
     plant(run, results.STRATEGIES, pd.DataFrame(names | judged))
 
 

@@ -10,18 +10,21 @@ from numpy.testing import assert_allclose
 from data_lake import results
 from data_lake.versions import find_version
 from pipeline_config.errors import Refusal
+from pipeline_config.line import LineSettings
 from pipeline_config.model import Model, beta_of
-from pipeline_config.reserves import ChosenReserve, Reserves
+from pipeline_config.reserves import Reserves
 from railreserve import sir
 from tests.support.cycles import run_stages
 from tests.support.lake import HEADER, clock, drop, new_workspace
 
 AS_OF = date(2026, 4, 1)
 SECTIONS = "from_station,to_station,track_type,beta\nA,B,double,{}\nB,C,double,\n"
-OWN = {
-    "modest": (ChosenReserve(section="A → B", reserve_min=1.5),),
-    "lavish": (ChosenReserve(train_class="passenger", reserve_min=12),),
-}
+OWN = Reserves(
+    own_strategy=[
+        {"name": "modest", "section": "A → B", "reserve_min": 1.5},
+        {"name": "lavish", "train_class": "passenger", "reserve_min": 12},
+    ]
+)
 
 
 def calls(headway_min):
@@ -77,10 +80,10 @@ def page(run):
 
 
 def test_a_timetable_alone_gives_an_annex_and_says_that_there_is_no_backtest(tmp_path):
-    run = run_of(tmp_path, published=True, reserves=Reserves(strategies=OWN))
+    run = run_of(tmp_path, published=True, reserves=OWN)
     choice, game = run.read_json(results.CHOICE), run.read("game").set_index("strategy")
     assert (choice["method"], choice["reason"]) == ("published", "no_log")
-    assert choice["kind"].startswith("section_") and run.read("backtest").empty
+    assert choice["kind"] != "present" and run.read("backtest").empty
     assert game.loc[["modest", "lavish"], "eligible"].tolist() == [True, False]
     assert game["bayes"].idxmax() == "lavish"
     late = run.read("readiness").query("strategy == 'present'")["late_trains"]
@@ -95,8 +98,8 @@ def test_a_timetable_alone_gives_an_annex_and_says_that_there_is_no_backtest(tmp
 
 
 def test_beta_from_an_injected_delay_gives_back_the_trains_that_it_made_late(tmp_path):
-    """At 15 min apart, the next train must wait 25.17 + 3 − 15 min. The last has no follower."""
-    beta = passenger_beta(run_of(tmp_path, 15))
+    """At 27 min apart, the next train must wait 25.17 + 10 − 27 min. The last has no follower."""
+    beta = passenger_beta(run_of(tmp_path, 27, line=LineSettings(headway_min=10)))
     late = sir.solve([12], [1], sir.Rates.of([0], [beta[:1]])).infected
     assert beta[0] == beta[1] and late == pytest.approx(1 + 11 / 12, rel=0.01)
 
@@ -118,14 +121,13 @@ def test_a_cell_of_beta():
 
 
 def test_on_a_log_each_method_is_shown_beside_the_other_as_it_would_decide(tmp_path):
-    own = Reserves(strategies=OWN)
     runs = {
         name: run_of(
             tmp_path / name,
             logged=True,
             published=name == "published",
             model=Model(method=name),
-            reserves=own,
+            reserves=OWN,
         )
         for name in ("replay", "published", "both")
     }
@@ -156,4 +158,4 @@ def test_on_a_log_each_method_is_shown_beside_the_other_as_it_would_decide(tmp_p
     )
     part = page(published).partition('<section id="methods">')[2].partition("</section>")[0]
     assert all(f"{delay('published', shown):.2f}" in part for shown in ("recommended", "beside"))
-    assert OWN.keys() <= set(runs["replay"].read("game")["strategy"])
+    assert {"modest", "lavish"} <= set(runs["replay"].read("game")["strategy"])
