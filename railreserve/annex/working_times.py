@@ -7,7 +7,6 @@ import pandas as pd
 
 from railreserve.annex.half_minutes import adding_up, halves
 from railreserve.annex.side_by_side import group_ids, natural_rank
-from railreserve.planning.restrictions import PeriodRestrictions
 
 WHEN = ["train", "season", "day_kind", "valid_from", "valid_to"]
 EVENTS = ("arrival", "departure")
@@ -54,7 +53,7 @@ def working_times(
 ) -> WorkingTimes:
     """From the tables of those names.
 
-    With `losses` (see `dated_losses`), days that differ only in their restrictions have timings
+    With `losses` (by leg and span of dates), days that differ only in their restrictions have timings
     of their own. Without, the minutes to make up allow only for those of the whole period.
     """
     days = annex.groupby(WHEN, sort=False, dropna=False)["reserve_recommended_min"].sum()
@@ -127,25 +126,3 @@ def _old_and_new(calls: pd.DataFrame) -> pd.DataFrame:
         change_min=shift.diff().mask(origin).round(4) + 0.0,
         make_up_min=(new["arrival"] - departure.shift() - least).round(4) + 0.0,
     )
-
-
-def dated_losses(limits: PeriodRestrictions) -> pd.DataFrame:
-    """`train`, `sequence`, `valid_from`, `valid_to`, `loss_min`: for the leg that ends there."""
-    spells, timetable = limits.spells, limits.plan.timetable
-    lost = spells.losses.groupby(["state", "row"], as_index=False)["loss_min"].sum()
-    legs = timetable[["run", "train", "sequence"]].iloc[lost["row"]].reset_index(drop=True)
-    dated = legs.join(lost).merge(spells.dates, on=["run", "state"])
-    return dated[["train", "sequence", "valid_from", "valid_to", "loss_min"]]
-
-
-def restrictions_met(limits: PeriodRestrictions, names: pd.Series) -> pd.DataFrame:
-    """`train`, `restriction`, and the `loss_min` that it costs, in the order of meeting."""
-    table, trains = limits.table, limits.plan.timetable["train"].to_numpy()
-    lost = pd.concat(
-        limits.losses_of(together)
-        for _, together in table[table["restriction"].isin(names)].groupby(
-            ["valid_from", "valid_to"], dropna=False
-        )
-    ).sort_values("row", kind="stable")
-    lost["train"] = trains[lost["row"].to_numpy(int)]
-    return lost.groupby(["train", "restriction"], sort=False, as_index=False)["loss_min"].sum()

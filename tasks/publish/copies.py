@@ -9,7 +9,8 @@ from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
 from pipeline_config.messages import Words
 from tasks.publish.csv_files import TIMES_AND_RESERVES, csv_bytes, csv_table
-from tasks.publish.edition import Edition, load_edition
+from tasks.publish.edition import Edition
+from tasks.publish.loading import load_edition
 from tasks.publish.standing import Standing
 from tasks.runtime.run import Run, published_run
 

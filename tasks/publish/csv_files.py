@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from data_lake import results
 from data_lake.formats.clock import clocks
@@ -78,10 +80,9 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
     columns = []
     for _, values in table.items():
         codes, distinct = pd.factorize(values)
-        texts = map(figure if values.dtype == float else cell, distinct.tolist())
-        # A missing value has the code -1, and so takes the last text.
-        columns.append(np.array([*texts, ""], dtype=object)[codes].tolist())
-    rows = map(",".join, zip(*columns, strict=True))
+        texts = pa.array([*map(figure if values.dtype == float else cell, distinct.tolist()), ""])
+        columns.append(texts.take(np.where(codes < 0, len(distinct), codes)))
+    rows = pc.binary_join_element_wise(*columns, ",").to_pylist()
     return "\n".join([",".join(table.columns), *rows, ""]).encode("utf-8-sig")
 
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from tasks.publish.edition import Edition
+from tasks.publish.edition import TIMETABLES, Edition
 from tasks.publish.fonts import BOLD, PLAIN, wrap
-from tasks.publish.front import TIMETABLES
 from tasks.publish.grid import Heading, table
 from tasks.publish.pages import LEADING, Cell, Pages
 

@@ -1,6 +1,5 @@
 """The annex's first page: what changes, what that gains and costs, and what it rests on."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -9,9 +8,9 @@ from data_lake import results
 from pipeline_config.messages import Words
 from tasks.demo.workspace import is_demo
 from tasks.publish import outline as said
+from tasks.publish.edition import TIMETABLES, Front, Measure
 from tasks.runtime.run import Run
 
-TIMETABLES = ("today", "flat", "recommended")
 MEASURE_DECIMALS = {
     "mean_delay_min": 2,
     "delay_cut_pct": 1,
@@ -23,30 +22,6 @@ MEASURE_DECIMALS = {
 }
 # Notes that bear on no reserve in the annex.
 REPORT_ONLY = ("model_", "speeds_", "file_remark", "flat_rule")
-
-
-@dataclass(frozen=True)
-class Measure:
-    """A backtest measure under each of `TIMETABLES`, then the recommended one's 95% interval."""
-
-    title: str
-    values: tuple[float, ...]
-    decimals: int
-
-
-@dataclass(frozen=True)
-class Front:
-    """Plain text in the annex's language. `measures` is empty if there is no change to measure."""
-
-    facts: list[tuple[str, str]]
-    headline: str
-    changes: list[str]
-    gain: list[str]
-    measures: list[Measure]
-    cost: list[str]
-    achieved: list[str]
-    guessed: list[str]
-    key: list[str]
 
 
 def front_page(run: Run, version: str, words: Words) -> Front:

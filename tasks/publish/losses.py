@@ -3,8 +3,8 @@
 import pandas as pd
 
 from data_lake import results
-from railreserve.annex.working_times import dated_losses, restrictions_met
 from railreserve.planning.restrictions import PeriodRestrictions
+from railreserve.planning.train_losses import dated_losses, restrictions_met
 from tasks.runtime.planning import planning_of
 from tasks.runtime.run import Run
 

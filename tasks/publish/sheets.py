@@ -20,6 +20,7 @@ SHEET_ROWS = 1_048_575  # Excel's limit, less the header; a longer table goes on
 CELL_SIGNS = 32_767  # Excel's limit
 A4_PAPER = 9
 WIDEST, WIDEST_PROSE = 50, 110  # in signs; a longer text wraps
+PROPERTIES = "docProps/core.xml"
 WRITTEN_AT = re.compile(rb"<dcterms:(created|modified) .*?</dcterms:\1>")
 
 
@@ -86,10 +87,17 @@ def _style(column: SheetColumn, wraps: bool) -> Format:
 
 
 def _undated(book: io.BytesIO, path: Path) -> None:
-    """Leaves out the time of writing, which the library can't, so that a rebuild is the same."""
-    with zipfile.ZipFile(book) as source, zipfile.ZipFile(path, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            if name == "docProps/core.xml":
-                content = WRITTEN_AT.sub(b"", content)
-            target.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+    """Leaves out the time of writing, which the library can't, so that a rebuild is the same.
+
+    The members before it, the sheets, are copied still packed.
+    """
+    with zipfile.ZipFile(book) as source, path.open("wb") as file:
+        cut = source.getinfo(PROPERTIES).header_offset
+        file.write(book.getvalue()[:cut])
+        with zipfile.ZipFile(file, "w") as target:
+            for member in source.infolist():
+                if member.header_offset < cut:
+                    target.infolist().append(member)
+                else:
+                    content = WRITTEN_AT.sub(b"", source.read(member))
+                    target.writestr(zipfile.ZipInfo(member.filename), content, zipfile.ZIP_DEFLATED)

@@ -1,13 +1,18 @@
 """Whether a version is a draft or approved, and who has agreed it, as its papers say so."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
-from data_lake.agreements import Agreement
-from data_lake.approvals import Approval
 from pipeline_config.messages import Words
-from pipeline_config.signing import Signing
+
+if TYPE_CHECKING:
+    from data_lake.agreements import Agreement
+    from data_lake.approvals import Approval
+    from pipeline_config.signing import Signing
 
 
 @dataclass(frozen=True)

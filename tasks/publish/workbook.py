@@ -9,8 +9,7 @@ import pandas as pd
 
 from pipeline_config.messages import Words
 from railreserve.annex.side_by_side import TODAY_MIN
-from tasks.publish.edition import Edition
-from tasks.publish.front import TIMETABLES
+from tasks.publish.edition import TIMETABLES, Edition
 from tasks.publish.labels import DAY_MIN, conditions_in_words
 from tasks.publish.sheets import EXCEL_EPOCH, SheetColumn, write_sheets
 

@@ -13,18 +13,20 @@ from data_lake.atomic import file_sha256
 from data_lake.versions import Version, changes_from_baseline
 from pipeline_config.messages import Words
 from tasks.publish import losses
-from tasks.publish.annex_pdf import annex_pdf
+from tasks.publish.aside import aside
 from tasks.publish.cards import write_cards_json
-from tasks.publish.cards_pdf import cards_pdf
 from tasks.publish.csv_files import read_annex_csv, write_csv_files
 from tasks.publish.economics import economics
-from tasks.publish.edition import load_edition
+from tasks.publish.loading import load_edition
+from tasks.publish.printing import printed_files
 from tasks.publish.report import write_report
 from tasks.publish.standing import Standing
 from tasks.publish.workbook import write_workbook
 from tasks.runtime.manifest import previous_version, publish_version
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
+
+SECOND_CORE_TRAINS = 500  # with fewer, starting a process costs about what the PDFs do
 
 
 @stage("publish")
@@ -49,18 +51,22 @@ def _without_collecting() -> Iterator[None]:
 @_without_collecting()
 def render(run: Run, folder: Path, version: Version) -> None:
     """Writes all of a version's files but its manifest. Results that exist are left as they are."""
-    add_results(run)
-    settings = run.settings
-    draft = Standing(settings.signing, settings.timezone)
-    edition = load_edition(run, version.id, Words(settings.language), draft)
-    # Half of the workbook's time is spent outside Python, so it can have the second core.
-    with ThreadPoolExecutor(1) as pool:
+    large = len(run.read(results.TRAINS)) > SECOND_CORE_TRAINS
+    with (
+        aside(printed_files, in_own_process=large) as start_printing,
+        ThreadPoolExecutor(1) as pool,
+    ):
+        add_results(run)
+        draft = Standing(run.settings.signing, run.settings.timezone)
+        edition = load_edition(run, version.id, Words(run.settings.language), draft)
+        printed = start_printing(edition)
+        # Half of the workbook's time is spent outside Python, and so beside the rest.
         workbook = pool.submit(write_workbook, edition, folder / "annex.xlsx")
         write_csv_files(run, folder)
         write_cards_json(edition, folder / "cards.json")
-        (folder / "annex.pdf").write_bytes(annex_pdf(edition))
-        (folder / "cards.pdf").write_bytes(cards_pdf(edition))
         write_report(run, version, folder / "report.html")
+        for name, content in printed().items():
+            (folder / name).write_bytes(content)
         workbook.result()
 
 

@@ -9,7 +9,7 @@ from data_lake import results
 from pipeline_config.messages import Words
 from pipeline_config.messages.sentences import translated
 from railreserve.diagram import class_colours
-from tasks.publish.edition import by_gain
+from tasks.publish.loading import by_gain
 from tasks.publish.report.layout import station_places
 from tasks.publish.report.names import route_name
 from tasks.publish.report.packing import pack

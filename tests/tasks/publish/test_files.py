@@ -189,6 +189,7 @@ def test_a_long_annex_repeats_headers_and_goes_on_in_further_sheets(tmp_path, mo
     paths = {"1": [f"S{n}" for n in range(130)], "2": ["A", "B"]}
     run = planted_run(tmp_path, paths=paths)
     monkeypatch.setattr(sheets, "SHEET_ROWS", 50)
+    monkeypatch.setattr(stage, "SECOND_CORE_TRAINS", 0)
     folder = publish.fn(run)
     assert_files_agree(folder)
     assert "Reserves 3" in openpyxl.load_workbook(folder / "annex.xlsx").sheetnames
