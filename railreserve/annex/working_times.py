@@ -53,8 +53,8 @@ def working_times(
 ) -> WorkingTimes:
     """From the tables of those names.
 
-    With `losses` (by leg and span of dates), days that differ only in their restrictions have timings
-    of their own. Without, the minutes to make up allow only for those of the whole period.
+    With `losses`, by leg and span of dates, days that differ only in their restrictions have
+    their own timings. Without, the minutes to make up allow only for standing restrictions.
     """
     days = annex.groupby(WHEN, sort=False, dropna=False)["reserve_recommended_min"].sum()
     days = days.round(2).rename("reserve_min").reset_index()

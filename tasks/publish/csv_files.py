@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from data_lake import results
 from data_lake.formats.clock import clocks
+from data_lake.results.freight import FREIGHT_RESERVES
 from tasks.runtime.run import Run
 
 TIMES_AND_RESERVES = {
@@ -29,7 +30,6 @@ TIMES_AND_RESERVES = {
         "planned_departure shift_min"
     ),
 }
-FREIGHT = "section train_class minimum_min reserve_now_min reserve_recommended_min running_time_min"
 FORMULA = re.compile(r"[=+\-@\t\r]")
 NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
@@ -51,13 +51,7 @@ def csv_table(run: Run, name: str) -> pd.DataFrame:
 
 
 def freight_reserves(run: Run) -> pd.DataFrame:
-    return rows_if_any(run, "freight_reserves", FREIGHT.split())
-
-
-def rows_if_any(run: Run, name: str, columns: list[str]) -> pd.DataFrame:
-    """A table that the versions of an earlier release lack."""
-    table = results.DECLARED.get(name)
-    return run.read(name) if table and run.has(table) else pd.DataFrame(columns=columns)
+    return run.read(FREIGHT_RESERVES) if run.has(FREIGHT_RESERVES) else FREIGHT_RESERVES.empty()
 
 
 def with_clocks(calls: pd.DataFrame) -> pd.DataFrame:

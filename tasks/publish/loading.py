@@ -7,7 +7,7 @@ from data_lake import results
 from pipeline_config.messages import Words
 from railreserve.annex.side_by_side import CONDITIONS, block_totals, fold_changes, side_by_side
 from railreserve.annex.working_times import working_times
-from tasks.publish.csv_files import freight_reserves, rows_if_any
+from tasks.publish.csv_files import freight_reserves
 from tasks.publish.edition import Edition, Times, named, station_names
 from tasks.publish.front import front_page
 from tasks.publish.losses import losses_of
@@ -74,7 +74,7 @@ def _trains(run: Run, names: dict[str, str]) -> pd.DataFrame:
 
 def by_gain(run: Run, trains: pd.DataFrame) -> pd.DataFrame:
     """Rows of the train summary, by train, in order of gain and with `rank` and `worth_min`."""
-    gains = rows_if_any(run, "gains", ["train", "rank", "worth_min"])
+    gains = run.read(results.GAINS) if run.has(results.GAINS) else results.GAINS.empty()
     trains = trains.join(gains.set_index("train")[["rank", "worth_min"]].astype(float))
     # A train that has no rank, as in an earlier release's version, goes by the delay saved.
     saved = ((trains["delay_now_min"] - trains["delay_new_min"]) * trains["own_runs"]).fillna(0)

@@ -79,8 +79,10 @@ def _by_stress(graph: csr_array) -> np.ndarray:
     stands_for = np.bincount(distance.argmin(axis=0), minlength=len(pivots))[:, None]
     weight = np.divide(stands_for, squares, out=np.zeros_like(squares), where=squares > 0)
     total = weight.sum(axis=0) + to_station.sum(axis=1)
+    weight, distance = weight.astype(np.float32), distance.astype(np.float32)
     for _ in range(ROUNDS):
-        by_pivots = (weight * _wished(place, place[pivots, None], distance)).sum(axis=0)
+        rough = place.astype(np.complex64)
+        by_pivots = (weight * _wished(rough, rough[pivots, None], distance)).sum(axis=0)
         by_links = to_station @ _wished(place[links.row], place[links.col], links.data)
         place = 0.2 * place + 0.8 * (by_pivots + by_links) / total
     return place
@@ -100,4 +102,5 @@ def _pivots(graph: csr_array) -> tuple[list[int], np.ndarray]:
 def _wished(place: np.ndarray, anchor: np.ndarray, distance: np.ndarray) -> np.ndarray:
     """Where `place` would be at the right distance from `anchor`, in its present direction."""
     apart = place - anchor
-    return anchor + apart * (distance / np.maximum(np.abs(apart), 1e-9))
+    length = np.sqrt(apart.real**2 + apart.imag**2)  # several times faster than np.abs
+    return anchor + apart * (distance / np.maximum(length, 1e-9))

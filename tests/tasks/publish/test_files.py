@@ -116,7 +116,8 @@ def test_every_published_page_says_that_it_is_a_draft(second):
 def test_changes_come_by_gain_with_their_reasons_and_times(tmp_path):
     paths = {"9": ["A", "B", "C"], "10": ["A", "=1+1", "C"], "11": ["A", "B"], "12": ["B", "A"]}
     run = planted_run(tmp_path, paths=paths, names={})
-    gains = pd.DataFrame({"train": ["12", "11", "10", "9"], "rank": [1, 2, 3, 4]})
+    gains = pd.DataFrame({"train": ["11", "9", "12", "10"], "rank": [1, 2, 3, 4]})
+    run.write(results.GAINS, gains)
     folder = publish.fn(run)
     text = flat(pdf_pages(folder / "annex.pdf"))
     assert re.findall(r"\d\. Train (\d+)", text) == gains["train"].tolist()
