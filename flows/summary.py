@@ -34,8 +34,8 @@ def summary_text(result: dict[str, Any], words: Words | None = None) -> str:
     if counts.get("left_out"):
         lines.append(words("summary.left_out", rows=words.figure(counts["left_out"], 0)))
     if result["published"]:
-        notes = [words("summary.note", note=words.note(note)) for note in result["note_codes"]]
-        lines += _first(notes, words)
+        notes = map(words.note, outline.weightiest_first(result["note_codes"]))
+        lines += _first([words("summary.note", note=note) for note in notes], words)
     return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
 
 
@@ -44,12 +44,12 @@ def _annex(result: dict[str, Any], words: Words) -> list[str]:
     headline, strategy = outline.headline(result, cut, words), outline.strategy(result, words)
     lines = [words("summary.baseline", baseline=outline.baseline(result, words))]
     if result["changed_trains"]:
-        cap = words("summary.cap", pct=words.short(result["max_extra_time_pct"]))
+        pct = result["max_extra_time_pct"]
+        cap = words("summary.cap" if pct else "summary.only_moved", pct=words.short(pct))
         lines += [headline, " ".join([*strategy, cap]), *(_backtest(result, words) if cut else [])]
-        lines += outline.reach(result, words)
     else:
         lines.append(" ".join([f"{headline}.", *strategy]))
-    lines += filter(None, [outline.doubt(result, cut, words)])
+    lines += filter(None, [outline.doubt(result, cut, words), *outline.reach(result, words)])
     if flagged := result["flagged_trains"]:
         counts = "; ".join(f"{words.name('flag', flag)} ({n})" for flag, n in flagged.items())
         lines.append(f"{words('decision.flags')} {counts}")

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-import pandas as pd
+import numpy as np
 
 from railreserve.annex.half_minutes import halves
 from tasks.publish.edition import Edition
@@ -24,13 +24,16 @@ def annex_pdf(edition: Edition) -> bytes:
     pages = Pages(A4, MARGIN, f"{words('sheet.front')} {edition.foot}", words)
     notes = first_page(pages, edition)
     pages.turn()
-    changed_times(pages, edition)
-    freight(pages, edition)
-    if pages.y < pages.top:
-        pages.turn()
-    chapter(pages, words("annex.reserves"), [key[1], words("annex.key_print"), key[0]])
-    reserve_table(pages, edition)
-    flags(pages, edition)
+    if edition.front.freight_only:
+        freight(pages, edition)
+    else:
+        changed_times(pages, edition)
+        freight(pages, edition)
+        if pages.y < pages.top:
+            pages.turn()
+        chapter(pages, words("annex.reserves"), [key[1], words("annex.key_print"), key[0]])
+        reserve_table(pages, edition)
+        flags(pages, edition)
     if notes:
         chapter(pages, f"{words('annex.guessed')} ({words('annex.continued')})", notes)
     return pages.finish()
@@ -46,11 +49,11 @@ def changed_times(pages: Pages, edition: Edition) -> None:
     for rank, (name, reason) in enumerate(why.items(), 1):
         train, title = edition.train_rows[name], f"{rank}. {words('column.train')} {name}"
         facts = [route(train), words.name("class", train["train_class"])]
-        pages.y -= 10
-        pages.keep(grid.height(name) + 50)
+        pages.y -= 8
+        pages.keep(grid.height(grid.panels[name][0]) + 42)
         pages.bookmark(title)
         train_heading(pages, title, [*facts, weekdays(words, train["days"])], 8.5)
-        pages.text(f"{reason} {effect.get(name, '')}", 7.5, before=1)
+        pages.text(f"{reason} {effect.get(name, '')}", SIZE, before=1)
         grid.draw(
             name, partial(train_heading, pages, title, [f"({words('annex.continued')})"], 8.5)
         )
@@ -74,17 +77,15 @@ def effects(edition: Edition) -> dict[str, str]:
 
 def freight(pages: Pages, edition: Edition) -> None:
     words = edition.words
-    titles = ("column.minimum_min", "column.reserve_now_min", "column.reserve_recommended_min")
+    names = ("minimum_min", "reserve_now_min", "reserve_recommended_min", "running_time_min")
     headings: list[Heading] = [
         (words("column.section"), 0.32, 0),
         (words("column.train_class"), 0.12, 0),
-        *((words(title), 0.14, 1) for title in (*titles, "head.running_time_min")),
+        *((words(f"freight.{name}"), 0.14, 1) for name in names),
     ]
 
     def texts(row: Row) -> list[str]:
-        now, new, whole = halves(
-            pd.Series(row)[["reserve_now_min", "reserve_recommended_min", "running_time_min"]]
-        )
+        now, new, whole = halves(np.array([row[name] for name in names[1:]]))
         figures = [words.number(value, 1) for value in (whole - new, now, new, whole)]
         return [row["section"], words.name("class", row["train_class"]), *figures]
 

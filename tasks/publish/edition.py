@@ -31,6 +31,8 @@ class Front:
 
     facts: list[tuple[str, str]]
     headline: str
+    freight_only: bool
+    """No train keeps a timetable, so the freight reserves are the whole result."""
     changes: list[str]
     gain: list[str]
     measures: list[Measure]

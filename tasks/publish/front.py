@@ -20,8 +20,6 @@ MEASURE_DECIMALS = {
     "stop_shift_min": 2,
     "worth_min": 2,
 }
-# Notes that bear on no reserve in the annex.
-REPORT_ONLY = ("model_", "speeds_", "file_remark", "flat_rule")
 
 
 def front_page(run: Run, version: str, words: Words) -> Front:
@@ -42,14 +40,19 @@ def front_page(run: Run, version: str, words: Words) -> Front:
             (words("annex.as_of"), as_of(run, words)),
         ],
         headline=said.headline(facts, cut, words),
+        freight_only=not facts["has_timetable"],
         changes=[
             *said.strategy(facts, words),
             *said.reach(facts, words),
-            *([words("annex.flagged", count=flagged)] if flagged else []),
+            *(
+                [words("annex.flagged", count=flagged)]
+                if flagged and facts["has_timetable"]
+                else []
+            ),
         ],
         gain=[*tested, *filter(None, [said.doubt(facts, cut, words)])],
         measures=measures(overall, words) if changed else [],
-        cost=[journeys(run, words), *money(run, words)] if changed else [],
+        cost=[journeys(run, words), *later(overall, words), *money(run, words)] if changed else [],
         achieved=said.achieved(facts, words) or [words("annex.nothing_followed")],
         guessed=annex_notes(run, words) or [words("quality.no_notes")],
         key=key(run, words),
@@ -64,7 +67,8 @@ def delay_cut(run: Run) -> dict[Any, Any] | None:
 
 
 def annex_notes(run: Run, words: Words) -> list[str]:
-    return [words.note(note) for note in run.notes() if not note["code"].startswith(REPORT_ONLY)]
+    notes = said.weightiest_first(run.notes())
+    return [words.note(note) for note in notes if not note["code"].startswith(said.ASIDES)]
 
 
 def as_of(run: Run, words: Words) -> str:
@@ -97,6 +101,17 @@ def journeys(run: Run, words: Words) -> str:
         if len(some)
     ]
     return " ".join(said) or words("annex.journeys_same")
+
+
+def later(overall: pd.DataFrame, words: Words) -> list[str]:
+    """What moving reserve costs even where no journey gets longer."""
+    value = overall.set_index(["measure", "timetable"])["value"].to_dict()
+    shift = value.get(("stop_shift_min", "recommended"), 0)
+    now, new = (value.get(("destination_delay_min", t), 0) for t in ("today", "recommended"))
+    rises = {"stops_later": shift, "destination_later": new - now}
+    return [
+        words(f"annex.{key}", minutes=words.number(by)) for key, by in rises.items() if by >= 0.05
+    ]
 
 
 def money(run: Run, words: Words) -> list[str]:

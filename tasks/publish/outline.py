@@ -12,6 +12,11 @@ if TYPE_CHECKING:
     from tasks.runtime.run import Run
 
 Outline = Mapping[str, Any]
+# By their codes: notes that may change the decision, that own up to a guess, and that bear on no
+# reserve in the annex.
+WARNINGS = ("backtest_", "baseline_", "destination_", "file_set_aside", "pins_", "timetable_of")
+GUESSES = ("inferred", "guessed", "unsure", "unseen", "minimums_", "by_class")
+ASIDES = ("model_", "speeds_", "file_remark", "flat_rule")
 
 
 def outline(run: "Run") -> dict[str, Any]:
@@ -20,6 +25,7 @@ def outline(run: "Run") -> dict[str, Any]:
     from data_lake.results.baseline import BASELINE
     from data_lake.results.follow_up import FOLLOW_UP
     from railreserve.annex.working_times import MOVED_MIN
+    from tasks.publish.csv_files import freight_reserves
 
     changed = set()
     for table in (results.PROPOSED_TIMETABLE, results.TIMETABLE_VARIANTS):
@@ -31,9 +37,11 @@ def outline(run: "Run") -> dict[str, Any]:
     followed = run.read_json(FOLLOW_UP) if run.has(FOLLOW_UP) else None
     return {
         "trains": len(run.read(results.TRAIN_SUMMARY)),
-        "changed_trains": len(changed),
+        "changed_trains": 0 if "timetable_of_specimens" in codes else len(changed),
         "choice": run.read_json(results.CHOICE),
         "has_log": "no_log" not in codes,
+        "has_timetable": "timetable_of_specimens" not in codes,
+        "freight_sections": freight_reserves(run)["section"].nunique(),
         "baseline": run.read_json(BASELINE) if run.has(BASELINE) else {"source": source},
         "first_changes": tested.get("first_changes") or [],
         "given_back": tested.get("given_back"),
@@ -51,6 +59,8 @@ def _without_tables(found: Outline | None) -> dict[str, Any] | None:
 def headline(facts: Outline, cut: Mapping[str, Any] | None, words: Words) -> str:
     """`cut` is the backtest's cut in delay, with `value` and `low`. An unsure one isn't claimed."""
     changed, total = facts["changed_trains"], facts["trains"]
+    if not facts["has_timetable"]:
+        return words("decision.freight_only", sections=facts["freight_sections"])
     if not changed:
         return words("decision.keep")
     key = "decision.change_some" if changed < total else "decision.change_all"
@@ -62,6 +72,8 @@ def headline(facts: Outline, cut: Mapping[str, Any] | None, words: Words) -> str
 
 def doubt(facts: Outline, cut: Mapping[str, Any] | None, words: Words) -> str:
     """Why no gain is claimed for a change; empty if one is."""
+    if not facts["has_timetable"]:
+        return ""
     if not cut or cut["value"] is None:
         return words("decision.no_backtest" if facts["has_log"] else "decision.no_log")
     if facts["choice"]["kind"] == "present" or not facts["changed_trains"]:
@@ -79,6 +91,8 @@ def strategy_name(strategy: str, kind: str, words: Words) -> str:
 def strategy(facts: Outline, words: Words) -> list[str]:
     """How the reserves were placed, and why, where that is more than winning the selection."""
     choice, said = facts["choice"], []
+    if not facts["has_timetable"]:
+        return []
     if choice["kind"] != "present":
         name = strategy_name(choice["strategy"], choice["kind"], words)
         said.append(words("decision.strategy", name=name))
@@ -116,7 +130,23 @@ def reach(facts: Outline, words: Words) -> list[str]:
         if (back.get("occupancy_pct") or 0) >= 0.05:
             points = words.figure(back["occupancy_pct"], 1)
             said.append(words("decision.freed", count=back["sections"], points=points))
+    if facts["freight_sections"] and facts["has_timetable"]:
+        said.append(words("decision.freight_too", sections=facts["freight_sections"]))
     return said
+
+
+def weightiest_first(notes: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def place(note: dict[str, Any]) -> int:
+        code = note["code"]
+        return (
+            0
+            if code.startswith(WARNINGS)
+            else 3
+            if code.startswith(ASIDES)
+            else 2 - any(part in code for part in GUESSES)
+        )
+
+    return sorted(notes, key=place)
 
 
 def achieved(facts: Outline, words: Words) -> list[str]:

@@ -50,7 +50,7 @@ class TimesTable:
         self.panels = self._panels()
 
     def size(self, count: int) -> float:
-        return 7 if count == ACROSS else 7.5 if self.compares or count > 1 else 8.5
+        return 7 if self.compares or count == ACROSS else 7.5 if count > 1 else 8.5
 
     def x_of(self, count: int, slot: int) -> float:
         """Where a timing's columns begin. Slot -1 is that of the old times."""
@@ -61,20 +61,22 @@ class TimesTable:
             return start + slot * width + FIGURE * size * (slot < 0)
         return self.pages.width - (count - slot) * width + GAP * size - 2
 
-    def height(self, train: str) -> float:
-        """About that of its first panel."""
-        _, rows, start, end = self.panels[train][0]
-        return rows.tops[end] - rows.tops[start] + 45
+    def height(self, panel: Panel) -> float:
+        """With its header, and with its total if it has one."""
+        timings, rows, start, end = panel
+        lines = len(timings) + 2 + (not self.compares)
+        return rows.tops[end] - rows.tops[start] + 3 + lines * self.size(len(timings)) * LEADING
 
     def draw(self, train: str, carried_over: Callable[[], None]) -> None:
         """`carried_over` names the train on a further page."""
         pages, words, panels = self.pages, self.edition.words, self.panels[train]
         timings = [timing for panel in panels for timing in panel.timings]
         numbers = {timing: place for place, timing in enumerate(timings, 1) if len(timings) > 1}
-        for own, rows, start, end in panels:
+        for panel in panels:
+            own, rows, start, end = panel
             size, pages.head = self.size(len(own)), carried_over
+            pages.keep(self.height(panel))
             pages.y -= 3
-            pages.keep(rows.tops[end] - rows.tops[start] + (len(own) + 4) * size * LEADING)
             head = partial(self._head, own, numbers)
             head()
             pages.head = partial(_both, carried_over, head)

@@ -33,7 +33,7 @@ def test_the_summary_gives_the_baseline_the_change_and_what_the_first_trains_bri
         "Starts from the approved annex v7, laid over the timetable that the delay log shows",
         "Change the times of every train (3), for 19.9% less delay",
         "mean delay 4.31 -> 3.46 min",
-        "the first 10, 61%.",
+        "61% from the first 10.",
         "2 trains give back a mean of 1.5 min",
         "Note: The log has too few winter days",
     ):

@@ -11,6 +11,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 from data_lake import results
 from data_lake.reading import read_file
+from data_lake.results.freight import FREIGHT_RESERVES
 from data_lake.versions import find_version
 from pipeline_config.messages import Words
 from tasks.publish import fonts, sheets
@@ -145,6 +146,23 @@ def test_no_change_is_said_in_one_line(tmp_path):
     first, second, *_ = pdf_pages(publish.fn(run) / "annex.pdf")
     assert "Keep what is in force" in first and "What it costs" not in first and "%" not in first
     assert second.startswith("Reserves by train and section")
+
+
+@pytest.mark.parametrize("alone", [False, True])
+def test_freight_with_no_timetable_has_its_table_in_every_file(tmp_path, alone):
+    run = planted_run(tmp_path, names={"A": "Alder"})
+    minutes = {"minimum_min": 30.2, "reserve_now_min": 4.1, "reserve_recommended_min": 6.8}
+    row = {"section": "A → C", "train_class": "freight", **minutes, "running_time_min": 37.0}
+    run.write(FREIGHT_RESERVES, pd.DataFrame([row]))
+    if alone:
+        run.note("timetable_of_specimens", count=3)
+    folder = publish.fn(run)
+    text = flat(pdf_pages(folder / "annex.pdf"))
+    assert "Alder → C freight 30.0 4.0 7.0 37.0" in text and "Keep what" not in text
+    assert ("Set the reserves of freight" in text) == alone == ("Train 9" not in text)
+    assert csv_rows(folder / "freight_reserves.csv")[0]["reserve_recommended_min"] == "6.8"
+    sheet = openpyxl.load_workbook(folder / "annex.xlsx").worksheets[-1]
+    assert list(sheet.values)[1] == ("Alder → C", "freight", 30.2, 4.1, 6.8, 37)
 
 
 def test_notes_that_do_not_fit_leave_the_first_page_whole(tmp_path):
