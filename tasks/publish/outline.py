@@ -124,6 +124,8 @@ def reach(facts: Outline, words: Words) -> list[str]:
     ]
     if firsts:
         said.append(words("decision.firsts", shares="; ".join(firsts)))
+    if firsts and (more := facts["changed_trains"] - facts["first_changes"][-1]["trains"]) > 0:
+        said.append(words("decision.unranked", trains=more))
     if back and back["trains"]:
         mean, daily = words.figure(back["mean_min"], 1), words.figure(back["minutes_per_day"], 0)
         said.append(words("decision.given_back", count=back["trains"], mean=mean, daily=daily))

@@ -44,6 +44,7 @@ def second(request, tmp_path_factory, no_report):
     root = tmp_path_factory.mktemp("annex")
     publish.fn(planted_run(root, request.param))
     costs = {"currency": "UAH", "delay_cost_per_train_hour": {"passenger": 1000}}
+    costs["scheduled_cost_per_train_hour"] = {"passenger": 400}
     run = planted_run(root, request.param, seed=2, signing=SIGNING, economics=costs)
     return run, publish.fn(run)
 
@@ -93,8 +94,8 @@ def test_the_first_page_has_all_that_a_signer_needs(second):
     words = Words(run.settings.language)
     assert "4.31 4.00 3.46 3.11 … 3.80" in pages[0] and "0.00 0.40 1.23" in pages[0]
     assert words("decision.change_all", total=3) in pages[0] and "19.9%" in pages[0]
-    # 2 hours saved and half an hour added a day, at 1000 an hour
-    assert "730" in pages[0] and "182 500 UAH" in pages[0] and "730 000 UAH" in pages[0]
+    # 2 hours saved and half an hour added a day, at 1000 and 400 an hour
+    assert "730" in pages[0] and "73 000 UAH" in pages[0] and "730 000 UAH" in pages[0]
     for text in (*SIGNERS, "annual/2027-2028/v2", words("baseline_is.file")):
         assert text in pages[0]
     assert pages[1].startswith(words("annex.changes").replace(",", "."))
