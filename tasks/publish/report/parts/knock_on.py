@@ -46,6 +46,6 @@ def facts(run: Run, words: Words) -> dict[str, Any] | None:
             [section_at[start], class_at[source], trains[start, source], own]
             for (start, source), own in rows.items()
         ],
-        "overstated": bool(((models["form"] == "published") & (models["days"] > 0)).any()),
+        "from_log": bool(models["days"].any()),
         "worst": harm[harm.sum(axis=1) >= 0.005].head(MOST_WORST),
     }
