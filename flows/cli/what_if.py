@@ -8,7 +8,7 @@ import re
 import sys
 from typing import TYPE_CHECKING, Any
 
-from flows.cli.arguments import VERSION_HELP, add_workspace, as_date
+from flows.cli.arguments import VERSION_HELP, add_workspace, as_date, words_of
 from pipeline_config.errors import Refusal
 
 if TYPE_CHECKING:
@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 # Each option, and those of which it needs one.
 NEEDS = {
     "section": ["reserve"],
-    "pin": ["reserve"],
-    "train": ["reserve", "delay"],
+    "pin": ["reserve", "keep"],
+    "keep": ["train"],
+    "train": ["reserve", "delay", "keep"],
     "train_class": ["reserve", "delay"],
     **{name: ["restriction"] for name in ("between", "km", "line", "direction")},
     "delay": ["at"],
@@ -48,6 +49,7 @@ def register(commands: Any) -> None:
     add = parser.add_argument_group("set a reserve").add_argument
     add("--reserve", type=float, metavar="MIN", help="on each section; for a train alone, in all")
     add("--section", metavar="A-B", help="both directions; for one, write A->B in quotes")
+    add("--keep", action="store_true", default=None, help="instead, leave --train as it is today")
     add("--pin", action="store_true", default=None, help="keep it in every later cycle")
 
     add = parser.add_argument_group("add a speed restriction").add_argument
@@ -72,15 +74,18 @@ def register(commands: Any) -> None:
 def what_if(arguments: argparse.Namespace) -> None:
     _refuse_strays(vars(arguments))
     from tasks.what_if import WhatIf, pin_reserve
+    from tasks.what_if.pins import keep_train
     from tasks.what_if.showing import as_json, as_text
 
     case = _changed(WhatIf.open(arguments.workspace, arguments.version), arguments)
-    result = _results(case, arguments)
-    print(json.dumps(as_json(result), indent=2) if arguments.json else as_text(result))
+    result, words = _results(case, arguments), words_of(arguments)
+    print(json.dumps(as_json(result), indent=2) if arguments.json else as_text(result, words))
     if arguments.pin:
         for choice in case.choices:
             pin_reserve(arguments.workspace, **vars(choice))
-        print("Pinned in railreserve.toml; the next cycle keeps it.", file=sys.stderr)
+        for train in arguments.train if arguments.keep else ():
+            keep_train(arguments.workspace, train)
+        print(words("what_if.pinned"), file=sys.stderr)
 
 
 def _changed(case: WhatIf, arguments: argparse.Namespace) -> WhatIf:
@@ -88,6 +93,8 @@ def _changed(case: WhatIf, arguments: argparse.Namespace) -> WhatIf:
         whose = {"train_class": arguments.train_class, "section": arguments.section}
         for train in arguments.train or [None]:
             case = case.with_reserve(arguments.reserve, train=train, **whose)
+    for train in arguments.train if arguments.keep else ():
+        case = case.with_kept(train)
     if arguments.restriction is not None:
         place = _given(arguments, "between", "km", "line", "direction")
         case = case.with_restriction(arguments.restriction, **place)
@@ -104,7 +111,7 @@ def _results(case: WhatIf, arguments: argparse.Namespace) -> dict[str, Any]:
     if arguments.random_days is not None:
         delays = _given(arguments, "chance_pct", "mean_min")
         result["random_days"] = case.random_days(arguments.random_days, day=arguments.on, **delays)
-    if arguments.reserve is None and arguments.restriction is None:
+    if arguments.reserve is None and arguments.restriction is None and not arguments.keep:
         return result
     changed = {"changes": case.changes(), "breaches": case.breaches(), "backtest": case.backtest()}
     return changed | result
@@ -118,14 +125,16 @@ def _refuse_strays(options: dict[str, Any]) -> None:
     """An option that would be ignored is refused."""
 
     def flags(*names: str) -> str:
-        return " or ".join(f"--{name.removeprefix('train_').replace('_', '-')}" for name in names)
+        return " / ".join(f"--{name.removeprefix('train_').replace('_', '-')}" for name in names)
 
     for name, needed in NEEDS.items():
         if options[name] is not None and all(options[other] is None for other in needed):
-            raise Refusal(f"{flags(name)} needs {flags(*needed)}")
-    actions = ("reserve", "restriction", "delay", "random_days")
+            raise Refusal("{option} needs {others}", option=flags(name), others=flags(*needed))
+    actions = ("reserve", "keep", "restriction", "delay", "random_days")
     if all(options[name] is None for name in actions):
-        raise Refusal(f"say what to try: {flags(*actions)}")
+        raise Refusal("say what to try: {options}", options=flags(*actions))
+    if options["keep"] and options["reserve"] is not None:
+        raise Refusal("give --keep or --reserve, not both")
     if options["pin"] and options["restriction"] is not None:
         raise Refusal("--pin keeps only a reserve; a restriction goes into inbox/restrictions")
 

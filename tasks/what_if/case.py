@@ -3,28 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from data_lake import results
 from data_lake.versions import ANNEX_CYCLES
 from pipeline_config.errors import Refusal
 from railreserve.annex.minutes import NEGATIVE_MIN
 from railreserve.backtest.measures import COLUMNS, side_by_side
 from railreserve.planning.plan import Planning
-from railreserve.planning.recommendation import Recommendation
 from railreserve.planning.restrictions import PeriodRestrictions
 from railreserve.planning.variants import standing_shifts
 from railreserve.strategies import Choice
 from railreserve.timetable.calls import TIMES, is_last, run_sums, shifted
-from tasks.runtime.planning import planning_of, recommendation_of
 from tasks.runtime.run import published_run
 from tasks.what_if.days import Day, late_departures
 from tasks.what_if.naming import known_section, known_station, new_restriction
+from tasks.what_if.one_train import conflicts_since, train_figures
+from tasks.what_if.published import PublishedAnnex
 from tasks.what_if.times import Times
 
 MOVED_MIN = 1e-4  # less is rounding
@@ -38,22 +37,21 @@ class WhatIf:
     restriction is added, `restricted`: the recommended times left as they are under it.
     """
 
-    _plan: Planning
-    _limits: PeriodRestrictions
-    _recommended: Recommendation
-    _proposed: np.ndarray
+    _annex: PublishedAnnex
     _choices: tuple[Choice, ...] = ()
     _restrictions: tuple[pd.DataFrame, ...] = ()
+    _kept: tuple[str, ...] = ()
 
     @classmethod
     def open(cls, workspace_dir: Path | str, version: str | None = None) -> Self:
         """On a published version; by default, the newest annual or monthly one."""
         run = published_run(workspace_dir, version)
         if run.cycle not in ANNEX_CYCLES:
-            raise Refusal(f"{version} holds ordered paths. Name an annual or a monthly version")
-        plan = planning_of(run)
-        proposed = run.read(results.PROPOSED_TIMETABLE)["shift_min"].to_numpy()
-        return cls(plan, PeriodRestrictions(plan), recommendation_of(run), proposed)
+            raise Refusal(
+                "{version} holds ordered paths. Name an annual or a monthly version",
+                version=version,
+            )
+        return cls(PublishedAnnex.of(run))
 
     def with_reserve(
         self,
@@ -66,9 +64,14 @@ class WhatIf:
         """Sets the reserve on each section that matches; for a train alone, over its journey."""
         if not (train or train_class or section):
             raise Refusal("say whose reserve it is: name a train, a class or a section")
-        choice = Choice(reserve_min, train, train_class, known_section(self._plan, section))
+        choice = Choice(reserve_min, train, train_class, known_section(self._annex, section))
         choice.check(self._plan.pieces)
         return replace(self, _choices=(*self._choices, choice))
+
+    def with_kept(self, train: str) -> Self:
+        """Keeps a train's times as they are today."""
+        Choice(0, train).check(self._plan.pieces)
+        return replace(self, _kept=(*self._kept, train))
 
     def with_restriction(
         self,
@@ -81,7 +84,7 @@ class WhatIf:
     ) -> Self:
         """Adds a speed restriction for the whole period, placed like one in the inputs."""
         name = f"what-if {len(self._restrictions) + 1}"
-        row = new_restriction(self._plan, name, speed_kmh, between, km, line, direction)
+        row = new_restriction(self._annex, name, speed_kmh, between, km, line, direction)
         return replace(self, _restrictions=(*self._restrictions, row))
 
     @property
@@ -94,11 +97,13 @@ class WhatIf:
 
         Columns: `timetable`, `train_class`, `measure`, `value`, `low` and `high`.
         """
-        trial, seed = self._plan.trial("backtest"), self._plan.options.learning.seed
+        trial, seed = self._annex.trial, self._plan.options.learning.seed
         if trial is None:
             return pd.DataFrame(columns=["timetable", *COLUMNS])
         outcomes = {
-            name: trial.outcome(times.shift_min, times.unlogged_loss_min)
+            name: self._annex.once(
+                "outcome", name, partial(trial.outcome, times.shift_min, times.unlogged_loss_min)
+            )
             for name, times in self._timetables.items()
         }
         return side_by_side(outcomes, seed)
@@ -121,8 +126,10 @@ class WhatIf:
         `destination_delay_min`.
         """
         if not 0 < delay_min <= 1440:
-            raise Refusal(f"a delay is above 0 and at most 1440 minutes, not {delay_min:g}")
-        station = known_station(self._plan, station)
+            raise Refusal(
+                "a delay is above 0 and at most 1440 minutes, not {minutes:g}", minutes=delay_min
+            )
+        station = known_station(self._annex.names, station)
         rows = late_departures(self._plan, station, trains, train_class, hours)
         one = Day.of(self._plan, day, rows)
         tables = [
@@ -170,14 +177,19 @@ class WhatIf:
         """
         plan, before, after = self._plan, *self._compared
         names, shift = plan.trains["train"], after.shift_min
-        allowed = np.maximum(self._recommended.allocator(plan).terms.highest, before.shift_min)
+        allowed = np.maximum(
+            self._annex.recommended.allocator(plan).terms.highest, before.shift_min
+        )
         short = (after.reserve_min < NEGATIVE_MIN) & (before.reserve_min >= NEGATIVE_MIN)
-        full_before, full = (set(plan.occupancy.overfull(t.shift_min)) for t in (before, after))
+        overfull = plan.occupancy.overfull
+        full_before = self._annex.once(
+            "overfull", "recommended", lambda: overfull(before.shift_min)
+        )
         found = {
             "journey_cap": names[(shift > allowed + MOVED_MIN)[is_last(plan.timetable)]].tolist(),
             "negative_reserve": names[run_sums(plan.timetable, short) > 0].tolist(),
-            "conflict": plan.new_conflicts(shift, before.shift_min),
-            "capacity": sorted(full - full_before),
+            "conflict": conflicts_since(plan, shift, before.shift_min),
+            "capacity": sorted(set(overfull(shift)) - set(full_before)),
         }
         return {limit: broken for limit, broken in found.items() if broken}
 
@@ -185,6 +197,15 @@ class WhatIf:
         """The changed times, in minutes after midnight, with `shift_min` from today's."""
         shift, columns = self._compared[1].shift_min, ["train", "station", "stops", *TIMES]
         return shifted(self._plan.timetable[columns], shift).assign(shift_min=shift)
+
+    def of_train(self, train: str) -> pd.DataFrame:
+        """A row a timetable: what one train has and gains, and the delay of all on a mean day."""
+        Choice(0, train).check(self._plan.pieces)
+        return train_figures(self._annex, self._timetables, train)
+
+    @property
+    def _plan(self) -> Planning:
+        return self._annex.plan
 
     @property
     def _compared(self) -> tuple[Times, Times]:
@@ -194,15 +215,12 @@ class WhatIf:
     @cached_property
     def _timetables(self) -> dict[str, Times]:
         """`what_if` is made as a cycle would make it from the recommendation."""
-        plan, limits, proposed = self._plan, self._limits, self._proposed
-        found = {
-            "today": Times.of(plan.unmoved(), limits),
-            "recommended": Times.of(proposed, limits),
-        }
+        annex, plan = self._annex, self._plan
+        found, limits = dict(annex.timetables), annex.limits
         if self._restrictions:
             limits = PeriodRestrictions(plan, self._restrictions)
-            found["restricted"] = Times.of(proposed, limits)
-        if self._restrictions or self._choices:
-            chosen = self._recommended.holding(plan, self._choices)
+            found["restricted"] = Times.of(annex.proposed_min, limits)
+        if self._restrictions or self._choices or self._kept:
+            chosen = annex.recommended.keeping(plan, self._kept).holding(plan, self._choices)
             found["what_if"] = Times.of(standing_shifts(plan, chosen, limits), limits)
         return found

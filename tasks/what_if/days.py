@@ -40,7 +40,11 @@ def late_departures(
         choice.check(plan.pieces)
     rows = (timetable["station"] == station) & ~is_last(timetable)
     if absent := sorted(set(trains) - set(timetable.loc[rows, "train"])):
-        raise Refusal(f"train {absent[0]} does not leave {station}; name a station on its way")
+        raise Refusal(
+            "train {train} does not leave {station}; name a station on its way",
+            train=absent[0],
+            station=station,
+        )
     if trains:
         rows &= timetable["train"].isin(trains)
     if train_class:
@@ -49,7 +53,9 @@ def late_departures(
         begins, length = 60 * hours[0], 60 * (hours[1] - hours[0]) % DAY_MIN or DAY_MIN
         rows &= (timetable["planned_departure_min"] - begins) % DAY_MIN <= length
     if not rows.any():
-        raise Refusal(f"no such train leaves {station}; widen the hours or drop the class")
+        raise Refusal(
+            "no such train leaves {station}; widen the hours or drop the class", station=station
+        )
     return rows.to_numpy()
 
 
@@ -84,11 +90,13 @@ class Day:
         running = runs[:, best].copy()
         if picked.any() and not running[picked].any():
             if day:
-                raise Refusal(f"none of those trains runs on {day}; give another day, or none")
+                raise Refusal(
+                    "none of those trains runs on {day}; give another day, or none", day=day
+                )
             running |= picked  # occasional trains have no calendar
         if not running.any():
             if day:
-                raise Refusal(f"no train runs on {day}; give another day, or none")
+                raise Refusal("no train runs on {day}; give another day, or none", day=day)
             running[:] = True
         return cls(plan, days[best].date(), running[run])
 

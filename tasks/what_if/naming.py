@@ -1,7 +1,7 @@
 """Finds the stations, sections and places that an engineer names."""
 
 from difflib import get_close_matches
-from itertools import product
+from itertools import chain, product
 
 import numpy as np
 import pandas as pd
@@ -9,35 +9,39 @@ import pandas as pd
 from data_lake.reading.names import name_key
 from data_lake.schemas import RESTRICTIONS
 from pipeline_config.errors import Refusal
-from railreserve.planning.plan import Planning
 from railreserve.restrictions import unplaced
 from railreserve.strategies.choices import section_spellings
+from tasks.runtime.station_names import StationNames
+from tasks.what_if.published import PublishedAnnex
 
 DIRECTIONS = ("both", "forward", "backward")
 
 
-def known_station(plan: Planning, name: str) -> str:
+def known_station(names: StationNames, name: str) -> str:
     """The code of a station of the network, from its code or either of its names."""
-    names = _names(plan)
-    if name in set(names["station"]):
-        return name
-    found = names.loc[names["name"].map(name_key) == name_key(name), "station"].unique()
+    found = names.codes(name)
     if len(found) > 1:
-        raise Refusal(f"{name!r} names several stations; give one code: {', '.join(found)}")
-    if not len(found):
-        nearest = get_close_matches(name, names["name"].unique().tolist(), cutoff=0)
         raise Refusal(
-            f"the network has no station {name!r}; the nearest are {', '.join(map(repr, nearest))}"
+            "{name!r} names several stations; give one code: {codes}",
+            name=name,
+            codes=", ".join(found),
         )
-    return str(found[0])
+    if not found:
+        nearest = get_close_matches(name, {*chain(*names.spellings.values())}, cutoff=0)
+        raise Refusal(
+            "the network has no station {name!r}; the nearest are {nearest}",
+            name=name,
+            nearest=", ".join(map(repr, nearest)),
+        )
+    return found[0]
 
 
-def known_section(plan: Planning, section: str | None) -> str | None:
+def known_section(annex: PublishedAnnex, section: str | None) -> str | None:
     """A section written with its stations' names, respelled with their codes."""
-    sections = plan.network.sections
+    sections = annex.plan.network.sections
     if not section or any(section in section_spellings(each) for each in sections["section"]):
         return section
-    names = _names(plan).groupby("station")["name"].agg(list)
+    names = annex.names.spellings
     for each in sections.itertuples():
         for ends in product(names[each.from_station], names[each.to_station]):
             written = [name_key(form) for form in section_spellings(" → ".join(ends))]
@@ -47,7 +51,7 @@ def known_section(plan: Planning, section: str | None) -> str | None:
 
 
 def new_restriction(
-    plan: Planning,
+    annex: PublishedAnnex,
     name: str,
     speed_kmh: float,
     between: tuple[str, str] | None,
@@ -56,10 +60,13 @@ def new_restriction(
     direction: str,
 ) -> pd.DataFrame:
     """One row of a restrictions table, which lies on the network."""
+    plan = annex.plan
     if not 1 <= speed_kmh <= 600:
-        raise Refusal(f"a restriction is from 1 to 600 km/h, not {speed_kmh:g}")
+        raise Refusal("a restriction is from 1 to 600 km/h, not {speed:g}", speed=speed_kmh)
     if direction not in DIRECTIONS:
-        raise Refusal(f"the direction is one of {', '.join(DIRECTIONS)}, not {direction!r}")
+        raise Refusal(
+            "the direction is both, forward or backward, not {direction!r}", direction=direction
+        )
     if not (between or km):
         raise Refusal("say where the restriction is: between two stations, or at kilometres")
     if km and not np.isfinite(km).all():
@@ -72,7 +79,9 @@ def new_restriction(
         "valid_from": plan.period.first_day,
     }
     if between:
-        cells["from_station"], cells["to_station"] = (known_station(plan, end) for end in between)
+        cells["from_station"], cells["to_station"] = (
+            known_station(annex.names, end) for end in between
+        )
     if km:
         cells["from_km"], cells["to_km"] = sorted(km)
     empty = RESTRICTIONS.empty().drop(columns=["source_file", "source_row"])
@@ -83,12 +92,3 @@ def new_restriction(
             "`km` in the stations table; name the line, or the two stations that it lies between"
         )
     return row
-
-
-def _names(plan: Planning) -> pd.DataFrame:
-    """A row for each `station` of the network and each `name` of it, its code included."""
-    links = plan.network.links
-    codes = pd.concat([links["from_station"], links["to_station"]]).unique()
-    stations = plan.stations.set_index("station").reindex(codes)
-    names = stations[["name", "name_en"]].assign(code=codes).stack().dropna()
-    return pd.DataFrame({"station": names.index.get_level_values(0), "name": names.to_numpy()})

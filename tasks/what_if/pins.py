@@ -1,14 +1,23 @@
-"""Writes an engineer's choice into the settings, so that later cycles keep it."""
+"""Writes an engineer's choices into the settings, so that later cycles keep them."""
 
+import re
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
+
+import tomlkit
+from filelock import FileLock
+from tomlkit.items import Array
 
 from data_lake.atomic import write_text
 from data_lake.workspace import Workspace
 from pipeline_config.errors import Refusal
-from pipeline_config.reserves import ChosenReserve
+from pipeline_config.loading import checked_settings
+from pipeline_config.reserves import ChosenReserve, Reserves
 from pipeline_config.template import table_text
 from pipeline_config.toml_file import checked, read_text
+
+Pins = tuple[ChosenReserve, ...]
 
 
 def pin_reserve(
@@ -20,18 +29,81 @@ def pin_reserve(
     section: str | None = None,
 ) -> None:
     """Adds a `[[reserves.pins]]` table to railreserve.toml. The rest of the file is kept."""
-    workspace = Workspace.open(workspace_dir)
     values = {"train": train, "train_class": train_class, "section": section}
     pin = checked({**values, "reserve_min": reserve_min}, ChosenReserve, "the pin")
-    if workspace.settings().reserves.pins[-1:] == (pin,):
-        return
+
+    def change(now: Reserves) -> tuple[Pins, tuple[str, ...]]:
+        others = [each for each in now.pins if each.model_dump(exclude={"reserve_min"}) != values]
+        return (*others, pin), tuple(kept for kept in now.kept_trains if kept != train)
+
+    _edit(workspace_dir, change)
+
+
+def keep_train(workspace_dir: Path | str, train: str) -> None:
+    """Adds a train to `reserves.kept_trains`, in place of any pins of its own."""
+    _edit(workspace_dir, lambda now: (_not_of(now.pins, train), (*_but(now, train), train)))
+
+
+def release_train(workspace_dir: Path | str, train: str) -> None:
+    """Leaves a train to the search again: it is neither pinned nor kept."""
+    _edit(workspace_dir, lambda now: (_not_of(now.pins, train), _but(now, train)))
+
+
+def _not_of(pins: Pins, train: str) -> Pins:
+    return tuple(pin for pin in pins if pin.train != train)
+
+
+def _but(now: Reserves, train: str) -> tuple[str, ...]:
+    return tuple(kept for kept in now.kept_trains if kept != train)
+
+
+def _edit(
+    workspace_dir: Path | str, change: Callable[[Reserves], tuple[Pins, tuple[str, ...]]]
+) -> None:
+    """Writes only a file that reads back as the same settings, but for that change."""
+    workspace = Workspace.open(workspace_dir)
     path = workspace.settings_path
-    text = f"{read_text(path).rstrip()}\n\n{table_text('reserves.pins', pin)}"
-    try:
-        tomllib.loads(text)
-    except tomllib.TOMLDecodeError:
-        raise Refusal(
-            f"{path} has reserves.pins as a list in brackets. Add the pin to that list, or "
-            "delete the line if the list is empty, and try again"
-        ) from None
-    write_text(path, text)
+    with FileLock(workspace.store.folder / "settings.lock"):
+        before = workspace.settings()
+        pins, kept = change(before.reserves)
+        reserves = before.reserves.model_copy(update={"pins": pins, "kept_trains": kept})
+        text = _edited(read_text(path), before.reserves, reserves)
+        try:
+            after = checked_settings(tomllib.loads(text), str(path))
+        except (tomllib.TOMLDecodeError, Refusal):
+            after = None
+        if after != before.model_copy(update={"reserves": reserves}):
+            raise Refusal(
+                "{path} is laid out in a way that cannot be edited safely. Change reserves.pins "
+                "or reserves.kept_trains in it by hand.",
+                path=path,
+            )
+        write_text(path, text)
+
+
+def _edited(text: str, old: Reserves, new: Reserves) -> str:
+    """New pins go at the end of the file, where they part no comment from its setting."""
+    if old.kept_trains != new.kept_trains:
+        if not re.search(r"(?m)^\s*kept_trains\b", text):
+            text = re.sub(r"(?m)^# (kept_trains = \[\])", r"\1", text, count=1)
+        document = tomlkit.parse(text)
+        document.setdefault("reserves", {})["kept_trains"] = list(new.kept_trains)
+        text = tomlkit.dumps(document)
+    if old.pins == new.pins:
+        return text
+    document = tomlkit.parse(text)
+    pins = document.get("reserves", {}).get("pins", [])
+    added, gone = list(new.pins), []
+    for place, pin in enumerate(old.pins):
+        if added[:1] == [pin]:
+            added.pop(0)
+        else:
+            gone.append(place)
+    for place in reversed(gone):
+        del pins[place]
+    if isinstance(pins, Array):
+        for pin in added:
+            pins.append(pin.model_dump(exclude_none=True))
+        return tomlkit.dumps(document)
+    tables = [f"\n{table_text('reserves.pins', pin)}" for pin in added]
+    return "".join([tomlkit.dumps(document).rstrip(), "\n", *tables])

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from datetime import date
 
@@ -7,11 +8,12 @@ import pytest
 
 from data_lake.workspace import Workspace
 from flows.cli.main import main
-from pipeline_config.errors import Refusal
 from railreserve.restrictions import restriction_loss_s
 from tasks.demo.workspace import write_demo
+from tasks.runtime.planning import planning_of
 from tasks.what_if import WhatIf, pin_reserve
 from tasks.what_if.days import runs_on
+from tasks.what_if.pins import keep_train, release_train
 from tests.support import audit
 from tests.support.cycles import run_stages
 from tests.support.lake import contents, new_workspace
@@ -186,10 +188,61 @@ def test_a_pin_stays_text_and_never_spoils_the_settings(tmp_path):
     name = 'a"\n[seed]\\'
     pin_reserve(workspace.root, 1, train=name)
     assert workspace.settings().reserves.pins[0].train == name
-    workspace.settings_path.write_text("[reserves]\npins = []\n")
-    with pytest.raises(Refusal, match="as a list in brackets"):
-        pin_reserve(workspace.root, 1, train="1")
-    assert workspace.settings_path.read_text() == "[reserves]\npins = []\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        None,
+        "",
+        "[reserves]\npins = []  # mine\n",
+        '[[reserves.pins]]\ntrain = "2"\nreserve_min = 1\n\n# mine\n[line]\nheadway_min = 4\n',
+    ],
+)
+def test_pins_and_kept_trains_come_and_go_and_comments_stay(tmp_path, text):
+    workspace = new_workspace(tmp_path)
+    if text is not None:
+        workspace.settings_path.write_text(text)
+    comments = set(re.findall(r"# (?!kept_trains).*", workspace.settings_path.read_text("utf-8")))
+
+    def chosen():
+        reserves = workspace.settings().reserves
+        return [(pin.train, pin.reserve_min) for pin in reserves.pins], reserves.kept_trains
+
+    for train, minutes in (("1", 3), ("2", 4), ("1", 5)):
+        pin_reserve(tmp_path, minutes, train=train)
+    assert chosen() == ([("2", 4), ("1", 5)], ())
+    keep_train(tmp_path, "2")
+    assert chosen() == ([("1", 5)], ("2",))
+    release_train(tmp_path, "1")
+    release_train(tmp_path, "2")
+    assert chosen() == ([], ())
+    assert comments <= set(re.findall(r"# .*", workspace.settings_path.read_text("utf-8")))
+
+
+def test_a_kept_train_has_todays_times_and_figures(annex, run):
+    train = run.read("gains")["train"].iloc[0]
+    case = annex.with_kept(train)
+    assert not case.timetable().query("train == @train")["shift_min"].any()
+    figures = case.of_train(train)
+    assert figures.at["recommended", "worth_min"] == pytest.approx(
+        run.read("gains")["worth_min"].iloc[0], abs=0.01
+    )
+    assert figures.at["what_if", "worth_min"] == 0
+    assert figures.at["what_if", "journey_min"] == figures.at["today", "journey_min"]
+
+
+@pytest.mark.parametrize("train", ["1", "3", "6001"])
+def test_conflicts_sought_near_the_change_are_those_of_the_whole_timetable(annex, run, train):
+    plan, case = planning_of(run), annex.with_reserve(45, train=train)
+    shifts = (each.timetable()["shift_min"].to_numpy() for each in (case, annex))
+    assert case.breaches().get("conflict", []) == plan.new_conflicts(*shifts)
+
+
+def test_it_speaks_ukrainian(command):
+    _, text = command("--reserve 2 --train 3 --delay 9 --at A --random-days 5 --language uk")
+    assert "Рекомендовано" in text and not re.search("[a-z]{3}", text.replace("--json", ""))
+    assert "немає станції" in command("--delay 5 --at Q --language uk")[1]
 
 
 def test_the_dates_of_a_calendar():
