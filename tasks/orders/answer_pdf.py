@@ -15,7 +15,7 @@ from tasks.publish.fonts import BOLD, PLAIN
 from tasks.publish.pages import Cell, Pages
 
 MARGIN, SIZE, LABEL_WIDTH = 56, 9.5, 170
-PATH_COLUMNS = ((0, 190, 0), (190, 70, 0), (260, 70, 1), (330, 80, 1), (410, 72, 1))
+PATH_COLUMNS = ((0, 175, 0), (180, 65, 0), (245, 65, 1), (320, 90, 1), (415, 67, 1))
 
 
 def answer_pdf(
@@ -86,7 +86,7 @@ def _promised(
 def _asked(booking: Booking, said: OrderWords) -> dict[str, str]:
     order, words = booking.order, said.words
     way = filter(None, (order.origin, *order.via, order.destination))
-    sizes = {name: getattr(booking.stock or order, name) for name in ("length_m", "mass_t")}
+    sizes = {name: getattr(order, name) for name in ("length_m", "mass_t")}
     facts = {
         "way": " → ".join(map(said.station, way)),
         "requested": not order.unreadable and said.moment(order.departure),

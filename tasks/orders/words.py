@@ -1,6 +1,5 @@
 """The answers to orders, in words."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -46,8 +45,9 @@ class OrderWords:
         elif code in ("too_long", "too_heavy", "restricted"):
             detail = " → ".join(map(self.station, detail.split(" → ")))
         elif code == "too_far":
-            with suppress(ValueError):
-                detail = self.words.day(date.fromisoformat(detail))
+            detail = self.words.day(date.fromisoformat(detail))
+        elif code.startswith("late"):
+            detail = self.moment(datetime.fromisoformat(detail))
         limit = self.words.figure(booking.limit, 0 if (booking.limit or 0) % 1 == 0 else 1)
         text = self.words(
             f"order_explanation.{code}", detail=detail, limit=limit, train=order.train

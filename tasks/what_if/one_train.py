@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from railreserve.planning.gains import train_gains
 
+from railreserve.planning.gains import train_gains
 from railreserve.planning.plan import Planning
 from railreserve.timetable.calls import TIMES, renumbered, run_sums
 from tasks.what_if.published import PublishedAnnex

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import tomlkit
 from filelock import FileLock
-from tomlkit.items import Array
 
 from data_lake.atomic import write_text
 from data_lake.workspace import Workspace
@@ -18,6 +17,10 @@ from pipeline_config.template import table_text
 from pipeline_config.toml_file import checked, read_text
 
 Pins = tuple[ChosenReserve, ...]
+# The header of a pin, and all up to its last key.
+PIN_TABLE = re.compile(
+    r"(?m)^[ \t]*\[\[\s*reserves\.pins\s*\]\].*(?:\n(?:\s*#.*\n)*\s*\w+ *=.*)+\n*"
+)
 
 
 def pin_reserve(
@@ -91,19 +94,21 @@ def _edited(text: str, old: Reserves, new: Reserves) -> str:
         text = tomlkit.dumps(document)
     if old.pins == new.pins:
         return text
-    document = tomlkit.parse(text)
-    pins = document.get("reserves", {}).get("pins", [])
+    if not (tables := list(PIN_TABLE.finditer(text))) and re.search(
+        r"(?m)^[^#\n]*\bpins\s*=", text
+    ):
+        document = tomlkit.parse(text)
+        listed = document.setdefault("reserves", {}).setdefault("pins", [])
+        listed.clear()
+        listed.extend(pin.model_dump(exclude_none=True) for pin in new.pins)
+        return tomlkit.dumps(document)
+    # tomlkit would move tables that stand apart from [reserves], and drop the comments after them.
     added, gone = list(new.pins), []
-    for place, pin in enumerate(old.pins):
+    for pin, table in zip(old.pins, tables, strict=False):
         if added[:1] == [pin]:
             added.pop(0)
         else:
-            gone.append(place)
-    for place in reversed(gone):
-        del pins[place]
-    if isinstance(pins, Array):
-        for pin in added:
-            pins.append(pin.model_dump(exclude_none=True))
-        return tomlkit.dumps(document)
-    tables = [f"\n{table_text('reserves.pins', pin)}" for pin in added]
-    return "".join([tomlkit.dumps(document).rstrip(), "\n", *tables])
+            gone.append(table)
+    for table in reversed(gone):
+        text = text[: table.start()] + text[table.end() :]
+    return "".join([text.rstrip(), "\n", *(f"\n{table_text('reserves.pins', p)}" for p in added)])

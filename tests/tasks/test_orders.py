@@ -104,7 +104,7 @@ def test_the_published_files_agree_and_keep_text_as_text(first):
     assert (cells["Кінцева станція"].value, cells["Кінцева станція"].data_type) == (END, "s")
     assert cells["Заявка"].value == "../a|b"
     assert cells["Відправлення"].value == datetime(2027, 3, 15, 8)
-    assert "2027-02-10 23:59" in refused[2].value
+    assert "10.02.2027 23:59" in refused[2].value
 
 
 def test_later_runs_keep_the_path_and_keep_clear_of_it(first, workspace):

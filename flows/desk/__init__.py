@@ -1,0 +1,1 @@
+"""The engineer's desk: pages over the same functions that the commands call."""
