@@ -162,6 +162,7 @@ LEFT_OUT = Document(
     diverted=whole("Planned another way, or at quite another speed"),
     unreported=whole("With no actual arrival"),
     unscheduled=whole("Freight that keeps no timetable, which has reserves of its own"),
+    rows_not_trains=whole("Rows of the whole lake that reading left out, such as those of buses"),
     disruption_min=number("The setting"),
     punctual_pct=number("Of the ordinary runs' arrivals, as recorded; null if there are none"),
     mean_delay_min=number("Likewise"),

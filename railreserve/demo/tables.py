@@ -21,7 +21,7 @@ def demo_tables(today: date, days: int | None = None, seed: int = 1) -> dict[str
     """
     days = days_for_both_seasons(today) if days is None else days
     if days < 1:
-        raise InputError(f"the demo needs at least one day of logs, not {days}")
+        raise InputError("the demo needs at least one day of logs, not {days}", days=days)
     slow_zones = restrictions(today, days)
     dates = [today - timedelta(back) for back in range(days, 0, -1)]
     return {

@@ -5,7 +5,11 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
+from railreserve.annex.restricted import in_force
 from railreserve.freight.lateness import KEY, taken_min
+from railreserve.planning.plan import Planning
+from railreserve.restrictions.chainage import measured_links
+from railreserve.restrictions.placing import USUAL_TOP_SPEED_KMH, zones
 from railreserve.timetable.minimums import STEP_MIN, fast_times
 
 FEWEST_RUNS = 10
@@ -25,10 +29,13 @@ def section_reserves(
     The running time is the one of most worth: a minute more costs 1, and saves the lateness
     weight on each run that would overrun. So it is the time that all but one run in that weight
     keep. `norm_min` gives the norm's reserve for rows of `section`, `train_class` and
-    `minimum_min`. Backtest days are only scored, by the share of runs within each time.
+    `minimum_min`. Backtest days are only scored, by the share of runs within each time. Runs
+    marked `slowed` are left out where enough others remain.
     """
     timed = runs.assign(taken_min=taken_min(runs)).dropna(subset="taken_min")
     timed = timed[(timed["taken_min"] > 0) & (timed["exit_delay_min"] <= disruption_min)]
+    clear_runs = (~timed["slowed"]).groupby([timed[name] for name in KEY]).transform("sum")
+    timed = timed[~timed["slowed"] | (clear_runs < 2 * FEWEST_RUNS)]
     held_out = timed["service_date"].isin(roles.loc[roles["role"] == "backtest", "service_date"])
     learned = timed[~held_out].groupby(KEY)
     table = learned.agg(
@@ -64,6 +71,20 @@ def section_reserves(
         reserve_recommended_min=table["running_time_min"] - table["minimum_min"],
         basis=np.where(enough, "history", "norm"),
     ).drop(columns=["now_min", "by_plan"])
+
+
+def slowed_in_passing(runs: pd.DataFrame, plan: Planning) -> np.ndarray:
+    """For each traversal, whether its section had a restriction that ends before the period."""
+    ended = plan.restrictions[plan.restrictions["valid_to"] < pd.Timestamp(plan.period.first_day)]
+    slowed = np.zeros(len(runs), bool)
+    if len(ended):
+        links = measured_links(plan.network, plan.stations, USUAL_TOP_SPEED_KMH)
+        placed = zones(ended, links)[["restriction", "link"]].merge(ended)
+        sections = plan.network.links["section"].to_numpy()[placed["link"]]
+        for at, section in enumerate(sections):
+            on_its_days = in_force(placed.iloc[[at]], runs["service_date"])[0]
+            slowed |= on_its_days & (runs["section"] == section).to_numpy()
+    return slowed
 
 
 def _of_most_worth(taken_min: np.ndarray, lateness_weight: float) -> float:

@@ -18,16 +18,18 @@ EVIDENCE_DAYS = 91
 def network_from(
     timetable: pd.DataFrame,
     log: pd.DataFrame,
-    seen: pd.Series,
+    taught: pd.DataFrame,
     stations: pd.DataFrame,
     sections: pd.DataFrame,
 ) -> Network:
-    """Every run can be laid on it. Actual times count only on the days `seen`."""
+    """Every run can be laid on it. Actual times count only in the part of the log `taught`."""
     planned = timetable[COLUMNS].assign(run=timetable["run"] + len(log), weight=1.0, planned=True)
     text = dict.fromkeys(["train_class", "station"], "str")
     calls = pd.concat([_plans(log).astype(text), planned], ignore_index=True)
     network = lay_out(calls, stations, sections)
-    recent = on_days(log, seen.nlargest(EVIDENCE_DAYS)) if len(seen) else log.drop(columns=DELAYS)
+    recent = taught if len(taught) else log.drop(columns=DELAYS)
+    if len(days := recent["service_date"][is_first(recent)].drop_duplicates()) > EVIDENCE_DAYS:
+        recent = on_days(recent, days.nlargest(EVIDENCE_DAYS))
     given = timetable if timetable["given"].iloc[0] else timetable.head(0)
     return with_track_types(network, recent, given)
 

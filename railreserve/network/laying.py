@@ -53,8 +53,10 @@ def passages(runs: Runs, routes: Routes, hops: list[Pair], typical_min: np.ndarr
             end = runs.ends[np.argmax(routes.of_leg == number)]
             start, stop = runs.names[runs.station[[end - 1, end]]]
             raise InputError(
-                f"The network has no way from {start} to {stop}. "
-                "Check the station codes, or add the section to the sections table."
+                "The network has no way from {start} to {stop}. "
+                "Check the station codes, or add the section to the sections table.",
+                start=start,
+                stop=stop,
             )
     link = np.array([link for links in laid for link in links], np.int64)
     size = np.array([len(links) for links in laid], np.int64)

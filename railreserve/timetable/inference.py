@@ -34,6 +34,8 @@ class RegularPlan:
     """Trains that ran now and then, and not lately enough or often enough to be in the plan."""
     unscheduled: list[str]
     """Numbers under which freight had no planned times that came again."""
+    off_plan: pd.DataFrame
+    """The rows of `runs_of` that had other planned times than their path."""
 
     @property
     def timetable(self) -> pd.DataFrame:
@@ -65,11 +67,14 @@ def regular_plan(
     on_way = voters["way"] == voters[cell].merge(ways, how="left")["key"].to_numpy()
     on_way |= ~on_way.groupby([voters[name] for name in cell]).transform("any")
     plans = vote(voters[on_way], "plan", PLAN_WEEKS, latest_wins=True)
+    weeks = _weeks(plans, trains.index, weekdays)
+    runs = runs.assign(path=weeks[trains.index.get_indexer(runs["number"]), runs["weekday"]])
     return RegularPlan(
-        _paths(log, runs, _weeks(plans, trains.index, weekdays), trains["train"], weekdays),
+        _paths(log, runs, weeks, trains["train"], weekdays),
         trains.loc[trains["stopped"], "train"].tolist(),
         trains.loc[trains["one_off"], "train"].tolist(),
         unscheduled,
+        runs[runs["plan"] != runs["path"].map(runs.set_index("run")["plan"])],
     )
 
 
@@ -137,10 +142,9 @@ def _paths(
     codes: pd.Series,
     weekdays: np.ndarray,
 ) -> pd.DataFrame:
-    stands_for = weeks[codes.index.get_indexer(runs["number"]), runs["weekday"]]
     ran_on = dict.fromkeys(np.unique(weeks).tolist(), 0)
     dates = (runs["service_date"] - log["service_date"].min()).dt.days
-    for run, date in zip(stands_for.tolist(), dates.tolist(), strict=True):
+    for run, date in zip(runs["path"].tolist(), dates.tolist(), strict=True):
         ran_on[run] |= 1 << date
     paths = []
     for number, week, its in zip(codes.tolist(), weeks.tolist(), weekdays.tolist(), strict=True):

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from railreserve.timetable.calls import DELAYS, is_first, renumbered, run_sums, why_left_out
-from railreserve.timetable.matching import plan_offset_min, timetable_rows
+from railreserve.timetable.calls import DELAYS, TIMES, is_first, renumbered, run_sums, why_left_out
+from railreserve.timetable.inference import RegularPlan
+from railreserve.timetable.matching import timetable_rows
 
 REASONS = ("disrupted", "cancelled", "diverted", "unreported", "unscheduled")
 LASTING_WEEKS = 4
@@ -16,23 +17,22 @@ RETIMED_MIN, REROUTED_MIN = 10, 5
 the same stations and if it has more or fewer."""
 
 
-def diverted_runs(log: pd.DataFrame, runs: pd.DataFrame, paths: pd.DataFrame) -> np.ndarray:
-    """For each run, whether a passing plan took it another way, or at quite another speed.
+def diverted_runs(log: pd.DataFrame, plan: RegularPlan) -> np.ndarray:
+    """The runs that a passing plan took another way, or at quite another speed.
 
-    That is a diversion, heavy works or a replacement bus. `runs` is `runs_of` the log, and
-    `paths` the regular plan of every train.
+    That is a diversion, heavy works or a replacement bus.
     """
-    alike = runs.groupby(["number", "plan", "weekday"])["run"]
-    weeks = alike.transform("size").groupby([runs["number"], runs["plan"]]).transform("max")
-    stands_for = alike.transform("first").to_numpy()
-    passing = np.unique(stands_for[(weeks < LASTING_WEEKS) & runs["train"].isin(paths["number"])])
-    diverted = np.zeros(len(runs), bool)
-    if not len(passing):
-        return diverted
+    runs, paths = plan.off_plan, plan.paths
+    weeks = runs.groupby(["number", "plan", "weekday"])["run"].transform("size")
+    runs = runs[weeks.groupby([runs["number"], runs["plan"]]).transform("max") < LASTING_WEEKS]
+    if runs.empty:
+        return runs["run"].to_numpy()
+    stands_for = runs.groupby(["path", "plan"])["run"].transform("first")
+    passing = np.unique(stands_for)
     calls = renumbered(log[log["run"].isin(passing)])
     rows = timetable_rows(calls, paths)
     run, path_of_row = calls["run"], paths["run"].to_numpy()
-    later = pd.Series(plan_offset_min(calls, paths, rows)).groupby(run)
+    later = (calls[TIMES[0]] - paths[TIMES[0]].to_numpy()[rows]).where(rows >= 0).groupby(run)
     strays_min = (later.max() - later.min()).to_numpy()
     path = pd.Series(np.where(rows >= 0, path_of_row[rows], -1)).groupby(run).max().to_numpy()
     shared, stops = run_sums(calls, rows >= 0), paths["stops"].to_numpy()
@@ -41,8 +41,8 @@ def diverted_runs(log: pd.DataFrame, runs: pd.DataFrame, paths: pd.DataFrame) ->
     adds_stop = run_sums(calls, (rows < 0) & calls["stops"]) > 0
     skips_stop = run_sums(calls, (rows >= 0) & stops[rows]) < run_sums(paths, stops)[path]
     limit_min = np.where(adds | skips, REROUTED_MIN, RETIMED_MIN)
-    diverted[passing] = (shared >= 2) & ((strays_min > limit_min) | (adds_stop & skips_stop))
-    return diverted[stands_for]
+    diverted = (strays_min > limit_min) | (adds_stop & skips_stop)
+    return runs.loc[stands_for.isin(passing[diverted & (shared > 0)]), "run"].to_numpy()
 
 
 def run_outcomes(log: pd.DataFrame, disruption_min: float, late_min: float) -> pd.DataFrame:

@@ -40,13 +40,6 @@ def timetable_rows(
     return pd.Index(keys[1]).get_indexer(keys[0])
 
 
-def plan_offset_min(log: pd.DataFrame, timetable: pd.DataFrame, rows: np.ndarray) -> np.ndarray:
-    """How much later in its journey the timetable has each call than that day's plan had it."""
-    later = np.where(rows >= 0, timetable[TIMES[0]].to_numpy()[rows] - log[TIMES[0]], np.nan)
-    runs = pd.Series(later).groupby(log["run"].to_numpy())
-    return (runs.ffill() - runs.transform("first")).fillna(0).to_numpy()
-
-
 def numbers_of(codes: pd.Series) -> pd.Series:
     """The train's own number, without what tells two of its runs on one day apart."""
     return codes.str.replace(NAMESAKE, "", regex=True)
@@ -57,23 +50,20 @@ def _paths(log: pd.DataFrame, timetable: pd.DataFrame) -> np.ndarray:
 
     That is the one of its own name, then by its date, then by its ends and its departure.
     """
-    runs, paths = (
-        calls.loc[is_first(calls), ["run", "train", "station", TIMES[1]]]
-        .assign(end=calls.loc[is_last(calls), "station"].array)
-        .astype(dict.fromkeys(["train", "station", "end"], "str"))
-        .reset_index(drop=True)
-        for calls in (log, timetable)
-    )
     origins = timetable[is_first(timetable)].reset_index(drop=True)
-    codes, names = pd.factorize(runs["train"])
-    runs = runs.assign(
-        day=log.loc[is_first(log), "service_date"].to_numpy(),
-        number=numbers_of(names.to_series()).array[codes],
-        namesake=_namesakes(names.to_series()).array[codes],
-    )
-    paths = paths.join(running_days(timetable)).assign(
-        number=numbers_of(origins["number"].astype("str")), namesake=_namesakes(paths["train"])
-    )
+    starts = log.loc[is_first(log), ["run", "train", "service_date", TIMES[1]]]
+    codes, names = pd.factorize(starts["train"])
+    names, own = pd.Series(np.asarray(names), dtype="str"), origins["number"].astype("str")
+    runs = starts.drop(columns="train").rename(columns={"service_date": "day"})
+    paths = origins[["run", TIMES[1]]].join(running_days(timetable))
+    for name, of_names, of_paths in (
+        ("number", numbers_of(names), numbers_of(own)),
+        ("namesake", _namesakes(names), _namesakes(origins["train"].astype("str"))),
+    ):
+        of_codes, paths[name] = shared_codes(of_names, of_paths)
+        runs[name] = of_codes[codes]
+    for name, at in (("station", is_first), ("end", is_last)):
+        runs[name], paths[name] = shared_codes(*(c["station"][at(c)] for c in (log, timetable)))
     pairs = runs.merge(paths, on="number", suffixes=("", "_path"))
     named, *ends = (pairs[name] == pairs[f"{name}_path"] for name in ("namesake", "station", "end"))
     day = pairs["day"]

@@ -51,7 +51,7 @@ def own_timetable_of(
     plan = regular_plan(log, runs, freight_classes)
     loose = runs["train"].isin(plan.unscheduled) & ~numbers_of(runs["train"]).isin(given["number"])
     loose |= runs["unscheduled"] | astray(runs, freight_classes)
-    reason = np.select([loose, diverted_runs(log, runs, plan.paths)], MARKS[::-1], "")
+    reason = np.select([loose, runs["run"].isin(diverted_runs(log, plan))], MARKS[::-1], "")
     set_aside = runs[["service_date", "train"]].assign(reason=reason)[reason != ""]
     if len(given):
         return OwnTimetable(given.assign(given=True), set_aside)

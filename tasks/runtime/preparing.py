@@ -87,7 +87,7 @@ def prepared(
 ) -> Prepared:
     """Only the days `seen` lend their actual times, to minimums and to track types."""
     options, taught = settings.reserves, on_days(log, seen)
-    network = network_from(timetable, log, seen, table("stations"), table("sections"))
+    network = network_from(timetable, log, taught, table("stations"), table("sections"))
     classes = pd.DataFrame([each.model_dump() for each in settings.classes])
     trains = trains_of(timetable, table("trains"), classes, settings.line.turnaround_min)
     if timetable.loc[~is_first(timetable), "minimum_min"].notna().all():

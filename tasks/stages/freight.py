@@ -8,9 +8,9 @@ import pandas as pd
 from data_lake import results
 from data_lake.results.freight import FREIGHT_RESERVES
 from railreserve.freight.hindrance import held_up_min
-from railreserve.freight.reserves import section_reserves
+from railreserve.freight.reserves import section_reserves, slowed_in_passing
 from railreserve.norms import Norm, uic_reserve_min
-from tasks.runtime.planning import planning_of
+from tasks.runtime.planning import lateness_weights, planning_of
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
 
@@ -26,9 +26,9 @@ def freight(run: Run) -> None:
         return
     plan, options = planning_of(run), run.settings.reserves
     table = section_reserves(
-        runs,
+        runs.assign(slowed=slowed_in_passing(runs, plan)),
         plan.roles,
-        {n: 3 if n in run.settings.norms.freight_classes else 6 for n in run.settings.class_names},
+        lateness_weights(run.settings),
         partial(_norm_min, run),
         options.fastest_pct,
         options.disruption_min,

@@ -85,6 +85,9 @@ def _count_left_out(run: Run, own: OwnTimetable) -> None:
     disruption_min = run.settings.reserves.disruption_min
     outcomes = run_outcomes(recorded_calls(run), disruption_min, run.settings.late_threshold_min)
     totals = left_out_totals(outcomes) | {
+        "rows_not_trains": int(
+            run.read(results.QUALITY).query("kind == 'delays'")["left_out"].sum()
+        ),
         "disruption_min": disruption_min,
         "stopped_trains": list(own.stopped),
         "one_off_trains": list(own.one_off),

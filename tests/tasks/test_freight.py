@@ -15,7 +15,7 @@ from railreserve.replay import RecordedDays, Rules
 from railreserve.timetable.calls import DELAYS
 from tasks.publish.report.parts import contents
 from tests.support.cycles import run_stages
-from tests.support.lake import drop, new_workspace
+from tests.support.lake import RESTRICTIONS, drop, new_workspace
 from tests.support.lines import network_of
 from tests.support.logged_line import actual_only, as_csv, calls_from, loose_freight, rows_of
 
@@ -98,3 +98,15 @@ def test_no_other_running_time_is_worth_more(weight):
     taken = pd.Series(30 + np.random.default_rng(1).exponential(4, 200))
     cost = {t: t + weight * (taken - t).clip(lower=0).mean() for t in np.arange(30, 70, 0.5)}
     assert _of_most_worth(taken.to_numpy(), weight) == min(cost, key=cost.get)
+
+
+def test_a_restriction_that_has_ended_is_not_in_its_reserve(tmp_path):
+    slowed = FREIGHT.copy()
+    under = (slowed["service_date"] <= "2026-01-19") & (slowed["station"] != "A")
+    slowed.loc[under, DELAYS] += 10
+    workspace = new_workspace(tmp_path / "railway")
+    drop(workspace, "delays/log.csv", as_csv(rows_of("1", DAYS), actual_only(slowed)))
+    drop(workspace, "restrictions/r.csv", RESTRICTIONS + "R,A,B,25,2026-01-01,2026-01-19\n")
+    table = run_stages(workspace, AS_OF, 0).read(FREIGHT_RESERVES).set_index("section")
+    assert table["runs"].to_dict() == {"A → C": 3 * 11, "C → E": 3 * 26}
+    assert table.at["A → C", "running_time_min"] < 30
