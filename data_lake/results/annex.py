@@ -4,6 +4,7 @@ from data_lake.results.declaration import (
     CLASS,
     DATES,
     ENDS,
+    INTERVAL,
     SECTION,
     TIMES,
     TRAIN,
@@ -101,4 +102,17 @@ RESTRICTION_COSTS = Table(
     mean_loss_min=number("For one of them"),
     minutes_per_day=number("For all"),
     in_log=flag("It held on recorded days"),
+)
+PLACINGS = Table(
+    "placings",
+    __name__,
+    "The placing tried for each season and kind of day",
+    season=WHEN["season"],
+    day_kind=WHEN["day_kind"],
+    verdict=text("unseen, no_change, unproven, worse_in_backtest or published"),
+    trains=whole("Paths that it times otherwise"),
+    judged_days=whole("Days that it was not fitted on"),
+    worth_min=number("A run on those days, over the general placing"),
+    **INTERVAL,
+    backtest_worth_min=number("The same on the backtest's days of its kind"),
 )

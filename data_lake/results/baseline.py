@@ -32,13 +32,14 @@ BASELINE = Document(
     not_adopted=nested("Paths that the log shows still planned to their older times"),
     adopted=nested("The versions whose times the railway's own timetable has taken over"),
 )
-BASELINE_PLACINGS = Table(
-    "baseline_placings",
+BASELINE_VARIANTS = Table(
+    "baseline_variants",
     "prepare",
-    "Paths that the annex in force times otherwise in a season or on a kind of day",
+    "Calls that the annex in force times otherwise on some days. A date may be open",
     train=TRAIN,
-    season=WHEN["season"],
-    day_kind=WHEN["day_kind"],
+    **WHEN,
     row=whole("The call's row in the timetable"),
     offset_min=number("How much later it is then"),
+    loss_min=number("What its path loses to restrictions then"),
+    more_loss=flag("The times are for works, not for a season or a kind of day"),
 )

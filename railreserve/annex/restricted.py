@@ -6,9 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railreserve.allocation import Allocator, Scenarios
-from railreserve.timetable.calls import along_run, run_sums
-
 Losses = Callable[[pd.DataFrame], pd.DataFrame]
 """From restrictions in force together to their `row, section, loss_min, restriction`."""
 
@@ -67,35 +64,3 @@ def spells(
 
 def leg_totals(losses: pd.DataFrame, rows: int) -> np.ndarray:
     return np.bincount(losses["row"].to_numpy(int), losses["loss_min"], rows).astype(float)
-
-
-def under_restrictions(
-    allocator: Allocator,
-    timetable: pd.DataFrame,
-    shift_min: np.ndarray,
-    loss_min: np.ndarray,
-    logged_loss_min: np.ndarray,
-    learning: tuple[Scenarios, float] | None,
-) -> np.ndarray:
-    """The shifts once restrictions are allowed for. Only the trains that they touch move.
-
-    `timetable` has minimums that are clear of restrictions, and the recorded days already hold
-    `logged_loss_min`. With `learning` (scenarios and the destination's weight) the reserve is
-    placed anew; without, it moves only to keep legs above their minimum.
-    """
-    touched = np.flatnonzero(run_sums(timetable, loss_min + logged_loss_min))
-    if not len(touched):
-        return shift_min
-    terms = allocator.terms
-    spare = terms.scheduled - timetable["minimum_min"].to_numpy() - loss_min
-    affected = loss_min + logged_loss_min > 0
-    allocator = allocator.each_alone(shift_min).with_terms(
-        fastest_change=np.minimum(terms.fastest_change, np.where(affected, -spare, 0)),
-        least_change=np.where(affected, -spare, terms.least_change),
-        anchor=terms.anchor + terms.frozen * loss_min,
-    )
-    start = shift_min + along_run(timetable, terms.frozen * loss_min)
-    if learning is None:
-        return allocator.approach(start, start, touched)
-    scenarios, weight = learning
-    return allocator.allocate(scenarios.slowed(loss_min - logged_loss_min), weight, start, touched)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from railreserve.baseline.pairing import PAIR, compared, paired_calls
-from railreserve.baseline.proposals import CONDITION, OWN_TIMES, Proposal
+from railreserve.baseline.proposals import OWN_TIMES, VARIANT, Proposal
 from railreserve.timetable.calls import TIMES, is_first, run_sums
 from railreserve.timetable.matching import timetable_rows
 
@@ -21,8 +21,8 @@ class Baseline:
     """The `calls` with their `OWN_TIMES` and the `CARRIED` columns, and how they came about."""
 
     calls: pd.DataFrame
-    placings: pd.DataFrame
-    """Seasonal placings in force: `train`, `season`, `day_kind`, `row` and `offset_min`."""
+    variants: pd.DataFrame
+    """As `Proposal.variants`, for the rows of these calls."""
     retimed_by_railway: list[str]
     adopted: list[str]
     """The versions whose times the railway's own timetable has taken over."""
@@ -58,8 +58,7 @@ def settle_baseline(
             newer_draft[whole] |= newer and not proposal.approved
         newer |= in_force is not None and proposal.version == in_force.version
     if in_force is None:
-        nothing = Proposal("", own).placings()
-        return Baseline(calls, nothing, [], adopted)
+        return Baseline(calls, Proposal("", own).variants, [], adopted)
 
     shared = paired_calls(own, in_force.calls)
     pairs = compared(own, in_force.calls, shared)
@@ -73,7 +72,7 @@ def settle_baseline(
     shared = shared.merge(pairs[PAIR])
     calls = _carried(calls, in_force, shared, [*TIMES, *CARRIED])
     return Baseline(
-        calls, _placings(calls, in_force, shared), _retimed(own, in_force, pairs), adopted
+        calls, _variants(calls, in_force, shared), _retimed(own, in_force, pairs), adopted
     )
 
 
@@ -124,11 +123,11 @@ def _carried(
     return calls
 
 
-def _placings(calls: pd.DataFrame, in_force: Proposal, shared: pd.DataFrame) -> pd.DataFrame:
-    theirs = in_force.placings().rename(columns={"row": "other_row"}).drop(columns="train")
+def _variants(calls: pd.DataFrame, in_force: Proposal, shared: pd.DataFrame) -> pd.DataFrame:
+    theirs = in_force.variants.rename(columns={"row": "other_row"}).drop(columns="train")
     placed = shared.merge(theirs.astype({"other_row": int}), on="other_row")
     placed["train"] = calls["train"].to_numpy()[placed["row"]]
-    return placed[[*CONDITION, "row", "offset_min"]]
+    return placed[VARIANT]
 
 
 def _retimed(own: pd.DataFrame, in_force: Proposal, laid: pd.DataFrame) -> list[str]:

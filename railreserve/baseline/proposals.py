@@ -11,6 +11,7 @@ from railreserve.timetable.calls import TIMES, run_sums, shifted
 OWN_TIMES = ["own_arrival_min", "own_departure_min"]
 CONDITION = ["train", "season", "day_kind"]
 SPAN = [*CONDITION, "valid_from", "valid_to"]
+VARIANT = [*SPAN, "row", "offset_min", "loss_min", "more_loss"]
 LEAST_LOSS_MIN = 0.05  # losses are kept to 0.01 min on each section, so less is rounding
 
 
@@ -20,8 +21,8 @@ class Proposal:
 
     `calls` also has the `OWN_TIMES` that the railway had then, `spent_min` since the reference,
     and the `allowance_min` made for `allowed_loss_min`. `variants` has a row for each call of
-    each path that differs on some days: the `SPAN`, `row`, `offset_min` from `calls`, and
-    `more_loss`, true where restrictions cost it more then.
+    each path that differs on some days: the `SPAN`, `row`, `offset_min` from `calls`, the
+    path's `loss_min` to restrictions then, and `more_loss`, true if that is more than usual.
     """
 
     version: str
@@ -29,9 +30,7 @@ class Proposal:
     approved: bool = False
     this_year: bool = False
     """It is for the timetable year that is being planned, so its minutes count against the cap."""
-    variants: pd.DataFrame = field(
-        default_factory=lambda: pd.DataFrame(columns=[*SPAN, "row", "offset_min", "more_loss"])
-    )
+    variants: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=VARIANT))
 
     def during(self, period: Period, loss_min: np.ndarray) -> "Proposal":
         """With the times for works that last all through a period, and cost `loss_min` a leg."""
@@ -52,17 +51,18 @@ class Proposal:
         )
 
     def without_ended_allowances(self, loss_min: np.ndarray) -> "Proposal":
-        """Without the allowance of each path that now loses less than was allowed for."""
+        """For a later period: without dated works, and the allowance of paths that now lose less."""
         ended = allowance_ended(self.calls, loss_min)
         calls = self._moved(-self.calls["allowance_min"].to_numpy() * ended)
+        usual = self.variants[~self.variants["more_loss"].astype(bool)]
+        usual = usual[~ended[usual["row"].to_numpy(int)]]
         return replace(
-            self, calls=calls.assign(allowed_loss_min=calls["allowed_loss_min"] * ~ended)
+            self,
+            calls=calls.assign(allowed_loss_min=calls["allowed_loss_min"] * ~ended),
+            variants=usual.drop_duplicates([*CONDITION, "row"]).assign(
+                valid_from=pd.NaT, valid_to=pd.NaT
+            ),
         )
-
-    def placings(self) -> pd.DataFrame:
-        """The variants that are for a season and a kind of day, not for works."""
-        own = self.variants[~self.variants["more_loss"].astype(bool)]
-        return own.drop_duplicates([*CONDITION, "row"])[[*CONDITION, "row", "offset_min"]]
 
     def _moved(self, allowance_min: np.ndarray) -> pd.DataFrame:
         calls = self.calls
@@ -98,5 +98,6 @@ def variant_offsets(
     varied = annex[annex["train"].isin(rows["train"])]
     losses = varied.groupby(SPAN, as_index=False)["restriction_loss_min"].sum()
     standing = losses["train"].map(proposed.groupby("train")["restriction_loss_min"].sum())
-    losses["more_loss"] = losses["restriction_loss_min"] > standing + LEAST_LOSS_MIN
-    return rows.merge(losses, on=SPAN)[[*SPAN, "row", "offset_min", "more_loss"]]
+    losses = losses.rename(columns={"restriction_loss_min": "loss_min"})
+    losses["more_loss"] = losses["loss_min"] > standing + LEAST_LOSS_MIN
+    return rows.merge(losses, on=SPAN)[VARIANT]

@@ -1,25 +1,18 @@
 """The recommendation's variants: for each condition, and each set of restrictions in it."""
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from railreserve.allocation import Allocator, Scenarios
-from railreserve.annex.conditions import (
-    FEWEST_DAYS,
-    Condition,
-    conditions,
-    suited_shifts,
-    weighted_for,
-)
-from railreserve.annex.restricted import under_restrictions
-from railreserve.planning.plan import LEARNING_ROLES, Planning
+from railreserve.annex.conditions import Condition, conditions
+from railreserve.baseline.proposals import LEAST_LOSS_MIN
+from railreserve.planning.allowances import allowed_for, kept_clear
+from railreserve.planning.placings import Placing, placings
+from railreserve.planning.plan import Planning
 from railreserve.planning.recommendation import Recommendation
 from railreserve.planning.restrictions import PeriodRestrictions
-from railreserve.strategies.occupancy import Occupancy
-from railreserve.timetable.calls import by_leg
+from railreserve.timetable.calls import run_sums
 from railreserve.timetable.running_days import running_days
 
 
@@ -31,90 +24,67 @@ class Variant:
     dates: pd.DataFrame
     shift_min: np.ndarray
     losses: pd.DataFrame
+    now_min: np.ndarray
+    """How much later than the baseline's general times the annex in force has them then."""
 
 
 def standing_shifts(
     plan: Planning, chosen: Recommendation, limits: PeriodRestrictions
 ) -> np.ndarray:
     """The shifts for all days, under the restrictions that hold throughout."""
-    return _restricted(plan, chosen, limits, None, chosen.shift_min, limits.standing)
+    return allowed_for(plan, chosen, limits, chosen.shift_min, limits.by_leg(limits.standing))
 
 
-def variants(plan: Planning, chosen: Recommendation, limits: PeriodRestrictions) -> list[Variant]:
-    spells, coming = limits.spells, _coming(plan, limits)
-    suited = _suited(plan, chosen, coming)
+def variants(
+    plan: Planning, chosen: Recommendation, limits: PeriodRestrictions, in_force: pd.DataFrame
+) -> tuple[list[Variant], list[Placing]]:
+    """Every variant, and the seasonal placings that were tried for them.
+
+    `in_force` has the variants of the annex in force, which stand while their paths and their
+    losses are unchanged.
+    """
+    run, spells = plan.timetable["run"].to_numpy(), limits.spells
+
+    def same(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+        return (run_sums(plan.timetable, np.abs(one - other)) == 0)[run]
+
+    old = {
+        c: in_force[(in_force["season"] == c.season) & (in_force["day_kind"] == c.day_kind)]
+        for c in conditions(plan.options.winter_months, plan.options.weekend_days)
+        if c.holds_on(limits.days).any()
+    }
+    unchanged, before = same(chosen.shift_min, plan.unmoved()), {}
+    for condition, rows in old.items():
+        offset = _by_row(rows[~rows["more_loss"]], "offset_min", len(run)) * unchanged
+        before[condition] = kept_clear(plan, chosen, chosen.shift_min, offset)
+    tried = placings(plan, chosen, before) if chosen.candidate.kind == "allocation" else []
     found = []
-    for condition in coming:
+    for condition, shift in (before | {each.condition: each.shift_min for each in tried}).items():
         dates = _dates_under(plan, condition, spells.dates, limits.days)
-        shift = suited.get(condition, chosen.shift_min)
-        own = condition if condition in suited else None
         for state in spells.states:
             losses = spells.losses[spells.losses["state"] == state].drop(columns="state")
-            restricted = _restricted(plan, chosen, limits, own, shift, losses)
-            found.append(Variant(condition, dates[dates["state"] == state], restricted, losses))
-    return found
+            own, loss = dates[dates["state"] == state], limits.by_leg(losses)
+            rows = _from_their_start(old[condition], own, run)
+            now = _by_row(rows, "offset_min", len(run))
+            works = _by_row(rows[rows["more_loss"]], "loss_min", len(run))
+            settled = unchanged & same(shift, before[condition]) & (works > 0)
+            settled &= np.abs(works - run_sums(plan.timetable, loss)[run]) <= 2 * LEAST_LOSS_MIN
+            kept = kept_clear(plan, chosen, shift, (now - shift) * settled, alone=True)
+            times = allowed_for(plan, chosen, limits, shift, loss, condition)
+            found.append(Variant(condition, own, np.where(settled, kept, times), losses, now))
+    return found, tried
 
 
-def unseen_seasons(plan: Planning, limits: PeriodRestrictions) -> list[str]:
-    """The seasons of the period that the log has too few days of."""
-    coming = _coming(plan, limits)
-    return sorted({c.season for c in coming} - {c.season for c in _known(plan, coming)})
+def _by_row(rows: pd.DataFrame, column: str, count: int) -> np.ndarray:
+    values = np.zeros(count)
+    values[rows["row"].to_numpy(int)] = rows[column]
+    return values
 
 
-def _coming(plan: Planning, limits: PeriodRestrictions) -> list[Condition]:
-    every = conditions(plan.options.winter_months, plan.options.weekend_days)
-    return [condition for condition in every if condition.holds_on(limits.days).any()]
-
-
-def _known(plan: Planning, coming: list[Condition]) -> list[Condition]:
-    days = plan.days(*LEARNING_ROLES)
-    return [condition for condition in coming if condition.holds_on(days).sum() >= FEWEST_DAYS]
-
-
-def _suited(
-    plan: Planning, chosen: Recommendation, coming: list[Condition]
-) -> dict[Condition, np.ndarray]:
-    """Shifts of their own for the conditions that the log has enough days of."""
-    if chosen.candidate.kind != "allocation":
-        return {}
-    known = _known(plan, coming)
-    suit = partial(_suit, chosen, chosen.allocator(plan), plan.occupancy, plan.learned)
-    return dict(zip(known, plan.mapper(suit, known), strict=True))
-
-
-def _suit(
-    chosen: Recommendation,
-    allocator: Allocator,
-    occupancy: Occupancy,
-    scenarios: Scenarios,
-    condition: Condition,
-) -> np.ndarray:
-    weighted, weight = weighted_for(scenarios, condition), chosen.candidate.destination_weight
-
-    def search(limited: Allocator, start: np.ndarray) -> np.ndarray:
-        return suited_shifts(limited, weighted, start, weight)
-
-    _, shift = occupancy.within_capacity(allocator, search(allocator, chosen.shift_min), search)
-    return chosen.shift_min if occupancy.overfull(shift) else shift
-
-
-def _restricted(
-    plan: Planning,
-    chosen: Recommendation,
-    limits: PeriodRestrictions,
-    condition: Condition | None,
-    shift: np.ndarray,
-    losses: pd.DataFrame,
-) -> np.ndarray:
-    if limits.table.empty:
-        return shift
-    learning = None
-    if chosen.candidate.kind == "allocation":
-        scenarios = weighted_for(plan.learned, condition) if condition else plan.learned
-        learning = scenarios, chosen.candidate.destination_weight
-    allocator = chosen.allocator(plan).with_terms(anchor=by_leg(plan.timetable, shift))
-    loss, logged = limits.by_leg(losses), limits.logged_loss_min
-    return under_restrictions(allocator, limits.clear_timetable, shift, loss, logged, learning)
+def _from_their_start(in_force: pd.DataFrame, dates: pd.DataFrame, run: np.ndarray) -> pd.DataFrame:
+    """The rows in force on the first of each path's dates."""
+    first = dates.groupby("run")["valid_from"].min().reindex(run[in_force["row"]]).to_numpy()
+    return in_force[~((in_force["valid_from"] > first) | (in_force["valid_to"] < first))]
 
 
 def _dates_under(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from data_lake import results
-from data_lake.results.baseline import BASELINE, BASELINE_PLACINGS
+from data_lake.results.baseline import BASELINE, BASELINE_VARIANTS
 from data_lake.store import SNAPSHOT
 from data_lake.versions import ANNEX_CYCLES, MANIFEST, Manifest, Version
 from railreserve.annex.restricted import in_force, leg_totals
@@ -19,10 +19,9 @@ from railreserve.timetable.calls import is_first, on_days
 from tasks.runtime.dates import change_day
 from tasks.runtime.in_force import starting_annex
 from tasks.runtime.planning import network_of
-from tasks.runtime.run import Run, published_run
+from tasks.runtime.run import Run, named, published_run
 from tasks.versions.published_times import published_timetable
 
-MOST_NAMED = 10
 RECENT_DAYS = 14  # of the log: enough to see every weekly train once
 
 
@@ -52,11 +51,10 @@ def baseline_of(run: Run, own: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
         "adopted": baseline.adopted,
     }
     run.write_json(BASELINE, about)
-    run.write(BASELINE_PLACINGS, baseline.placings)
+    run.write(BASELINE_VARIANTS, baseline.variants.astype(BASELINE_VARIANTS.empty().dtypes))
     for code, trains in (("retimed", baseline.retimed_by_railway), ("not_adopted", behind)):
         if trains:
-            named = ", ".join([*trains[:MOST_NAMED], *["…"][: len(trains) > MOST_NAMED]])
-            run.note(f"baseline_{code}", count=len(trains), trains=named, version=name)
+            run.note(f"baseline_{code}", count=len(trains), trains=named(trains), version=name)
     return baseline.calls
 
 
@@ -114,7 +112,7 @@ def _for_the_period(run: Run, annex: Proposal, carried_on: bool) -> Proposal:
     if len(variants := source.read(results.TIMETABLE_VARIANTS)):
         tables = source.read(results.PROPOSED_TIMETABLE), variants, source.read(results.ANNEX)
         annex = replace(annex, variants=variant_offsets(*tables))
-    if not (annex.variants["more_loss"].any() or annex.calls["allowance_min"].any()):
+    if annex.variants.empty and not annex.calls["allowance_min"].any():
         return annex
     days = pd.date_range(run.period.first_day, run.period.last_day, unit="ms")
     if carried_on:

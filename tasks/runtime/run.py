@@ -26,6 +26,7 @@ from pipeline_config.settings import Settings
 from railreserve.calendar import Period
 
 T = TypeVar("T")
+MOST_NAMED = 10
 KEPT_UNPUBLISHED_RUNS = 5  # our choice: enough to look into the last failures
 
 
@@ -105,6 +106,11 @@ class Run:
     def notes(self) -> list[dict[str, Any]]:
         notes = self.read_json(results.NOTES) if self.has(results.NOTES) else []
         return list({json.dumps(note, sort_keys=True): note for note in notes}.values())
+
+
+def named(trains: Sequence[str]) -> str:
+    """The first few of a list, for a note."""
+    return ", ".join([*trains[:MOST_NAMED], *["…"][: len(trains) > MOST_NAMED]])
 
 
 def open_run(
