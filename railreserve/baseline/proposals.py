@@ -51,7 +51,7 @@ class Proposal:
         )
 
     def without_ended_allowances(self, loss_min: np.ndarray) -> "Proposal":
-        """For a later period: without dated works, and the allowance of paths that now lose less."""
+        """For a later period: without dated works, or the allowance of a path that loses less."""
         ended = allowance_ended(self.calls, loss_min)
         calls = self._moved(-self.calls["allowance_min"].to_numpy() * ended)
         usual = self.variants[~self.variants["more_loss"].astype(bool)]
