@@ -13,7 +13,7 @@ from data_lake.versions import find_version
 from flows.cli.main import main
 from tests.support.cycles import run_stages
 from tests.support.lake import drop, new_workspace
-from tests.support.railway import (
+from examples.simulated_line import (
     first_timetable,
     journeys_min,
     log_text,

@@ -1,7 +1,13 @@
 """A simulated line that runs any timetable, so that the true effect of an annex is known.
 
+    python examples/simulated_line.py FIRST LAST [proposed_timetable.csv] > log.csv
+
+prints the log of those dates, run to that timetable or else to the line's first.
 Trains never meet. Each takes its least time and a random loss, and leaves no stop early.
 """
+
+import sys
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -13,7 +19,7 @@ MEAN_LOSS_MIN = np.array([1.0, 4, 1, 1, 1])
 DWELL_MIN = 1
 
 
-def first_timetable(trains=6):
+def first_timetable(trains: int = 6) -> pd.DataFrame:
     """Half a minute of reserve on each leg, and two more on the last."""
     running = LEAST_MIN + 0.5 + 2 * (np.arange(5) == 4)
     leaves = np.append(0, np.cumsum(running + DWELL_MIN))
@@ -30,7 +36,9 @@ def first_timetable(trains=6):
     ).reset_index(drop=True)
 
 
-def arrivals_and_departures(path, days, rng):
+def arrivals_and_departures(
+    path: pd.DataFrame, days: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
     off = path["planned_departure_min"].to_numpy()
     came, left = np.zeros((2, days, len(STATIONS)))
     left[:, 0] = off[0]
@@ -41,13 +49,14 @@ def arrivals_and_departures(path, days, rng):
     return came, left
 
 
-def clocks(minutes, blank):
+def clocks(minutes: np.ndarray | pd.Series, blank: int) -> np.ndarray:
+    """Clock text for whole runs, empty at the call in place `blank` of each."""
     seconds = np.round(np.asarray(minutes).ravel() * 60).astype(int)
     texts = [f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}" for s in seconds]
     return np.where(np.arange(len(texts)) % len(STATIONS) == blank % len(STATIONS), "", texts)
 
 
-def timetable_text(timetable):
+def timetable_text(timetable: pd.DataFrame) -> str:
     table = timetable[["train", "station"]].assign(
         category="passenger",
         planned_arrival=clocks(timetable["planned_arrival_min"], 0),
@@ -56,7 +65,7 @@ def timetable_text(timetable):
     return table.to_csv(index=False)
 
 
-def log_text(timetable, first, last):
+def log_text(timetable: pd.DataFrame, first: date | str, last: date | str) -> str:
     days, runs = pd.date_range(first, last), []
     for train, path in timetable.groupby("train"):
         rng = np.random.default_rng([days[0].toordinal(), int(train)])
@@ -75,7 +84,7 @@ def log_text(timetable, first, last):
     return pd.concat(runs).to_csv(index=False)
 
 
-def true_delay_min(timetable):
+def true_delay_min(timetable: pd.DataFrame) -> float:
     """Mean lateness at the stops over 4,000 fresh days."""
     late = [
         arrivals_and_departures(path, 4000, np.random.default_rng(0))[0]
@@ -85,6 +94,25 @@ def true_delay_min(timetable):
     return float(np.mean([each[:, 1:].clip(0) for each in late]))
 
 
-def journeys_min(timetable):
+def journeys_min(timetable: pd.DataFrame) -> pd.Series:
     paths = timetable.groupby("train")
     return paths["planned_arrival_min"].last() - paths["planned_departure_min"].first()
+
+
+def read_timetable(path: str) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype="str")
+    arrival, departure = (
+        pd.to_timedelta(table[f"planned_{event}"]).dt.total_seconds() / 60
+        for event in ("arrival", "departure")
+    )
+    return table.assign(
+        planned_arrival_min=arrival.fillna(departure),
+        planned_departure_min=departure.fillna(arrival),
+    )
+
+
+if __name__ == "__main__":
+    if len(sys.argv) not in (3, 4):
+        sys.exit(__doc__)
+    given = read_timetable(sys.argv[3]) if sys.argv[3:] else first_timetable()
+    sys.stdout.write(log_text(given, sys.argv[1], sys.argv[2]))
