@@ -10,9 +10,6 @@ from data_lake import results
 from data_lake.approvals import approve
 from data_lake.results.baseline import BASELINE
 from data_lake.versions import find_version
-from flows.cli.main import main
-from tests.support.cycles import run_stages
-from tests.support.lake import drop, new_workspace
 from examples.simulated_line import (
     first_timetable,
     journeys_min,
@@ -20,6 +17,9 @@ from examples.simulated_line import (
     timetable_text,
     true_delay_min,
 )
+from flows.cli.main import main
+from tests.support.cycles import run_stages
+from tests.support.lake import drop, new_workspace
 
 FIRST = first_timetable()
 MAY = date(2026, 5, 1)
