@@ -7,7 +7,7 @@ from railreserve.baseline.proposals import LEAST_LOSS_MIN, allowance_ended
 from railreserve.planning.plan import Planning
 from railreserve.planning.recommendation import Recommendation
 from railreserve.planning.restrictions import PeriodRestrictions
-from railreserve.timetable.calls import along_run, by_leg, reserve_min, run_sums
+from railreserve.timetable.calls import along_run, by_leg, is_first, reserve_min, run_sums
 
 
 def allowed_for(
@@ -39,13 +39,14 @@ def allowed_for(
     spare = reserve_min(limits.clear_timetable) - loss_min
     affected = loss_min + logged > 0
     short = on_path(affected & (spare + by_leg(timetable, shift) < -LEAST_LOSS_MIN))
-    must = short | (pinned & on_path(affected))
-    touched = np.unique(timetable["run"][must | (np.abs(loss_min - met) > LEAST_LOSS_MIN)])
+    must, kept = short | (pinned & on_path(affected)), _kept(plan, chosen)
+    concerned = (must | (np.abs(loss_min - met) > LEAST_LOSS_MIN)) & ~kept
+    touched = np.unique(timetable["run"][concerned])
     if not len(touched):
         return shift
     allocator = chosen.allocator(plan).each_alone(shift)
     terms, change = allocator.terms, by_leg(timetable, shift)
-    held = chosen.pinned * loss_min
+    held = (chosen.pinned & ~kept) * loss_min
     allocator = allocator.with_terms(
         fastest_change=np.minimum.reduce(
             [terms.fastest_change, np.where(affected, -spare, 0), change]
@@ -62,6 +63,11 @@ def allowed_for(
     scenarios = weighted_for(plan.learned, condition) if condition else plan.learned
     weight = chosen.candidate.destination_weight
     return allocator.allocate(scenarios.slowed(loss_min - logged), weight, start, touched)
+
+
+def _kept(plan: Planning, chosen: Recommendation) -> np.ndarray:
+    """The rows of trains that keep their times whatever happens. A pin never holds an origin."""
+    return chosen.pinned[is_first(plan.timetable)][plan.timetable["run"]]
 
 
 def kept_clear(
@@ -94,7 +100,8 @@ def allowance_columns(
 ) -> dict[str, np.ndarray]:
     """What the proposed shifts hold for these losses, for the next cycle to know."""
     timetable, run = plan.timetable, plan.timetable["run"]
-    earlier = timetable["allowance_min"].to_numpy() * ~(run_sums(timetable, chosen.pinned) > 0)[run]
+    pinned = (run_sums(timetable, chosen.pinned) > 0)[run] & ~_kept(plan, chosen)
+    earlier = timetable["allowance_min"].to_numpy() * ~pinned
     allowance = (earlier + shift_min - chosen.shift_min).round(6)
     given = ((run_sums(timetable, np.abs(allowance)) > 0) & (run_sums(timetable, loss_min) > 0))[
         run

@@ -85,7 +85,7 @@ def _placed(
 def _judged(
     plan: Planning, condition: Condition, start: np.ndarray, shift: np.ndarray, days: pd.Series
 ) -> Placing:
-    trains = np.count_nonzero(run_sums(plan.timetable, np.abs(shift - start)))
+    trains = int(np.count_nonzero(run_sums(plan.timetable, np.abs(shift - start))))
     if not trains:
         return Placing(condition, start, "no_change")
     worth = _worth(plan, days, start, shift)
