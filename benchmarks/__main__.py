@@ -11,7 +11,7 @@ from benchmarks.logs import DATA
 
 NAMES = (
     *("cycle", "scale", "nightly", "sir", "replay", "commands"),
-    *("coupling", "report", "desk", "accuracy", "reserves", "loop", "release"),
+    *("coupling", "report", "desk", "forecast", "accuracy", "reserves", "loop", "release"),
 )
 NEED_NO_LOGS = ("sir", "replay", "commands", "coupling")
 

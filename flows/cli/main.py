@@ -22,6 +22,7 @@ COMMAND_MODULES = (
     "serve",
     "versions",
     "follow_up",
+    "forecast",
     "what_if",
     "export",
     "simulate",

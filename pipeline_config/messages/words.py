@@ -37,6 +37,17 @@ def _plural_form(language: str, count: int) -> int:
 
 
 @dataclass(frozen=True)
+class _Figure:
+    """A number that takes a language's decimal mark in whatever format a message gives it."""
+
+    value: float
+    mark: str
+
+    def __format__(self, form: str) -> str:
+        return format(self.value, form).replace(".", self.mark)
+
+
+@dataclass(frozen=True)
 class Words:
     """Words, numbers and dates in one language. All results are plain text, not yet escaped."""
 
@@ -50,7 +61,9 @@ class Words:
 
     def note(self, note: Mapping[str, Any]) -> str:
         """One of a run's notes, a `code` and its `values`, as a sentence."""
-        return self(f"note.{note['code']}", **self._with_sentences(note["values"]))
+        values, mark = self._with_sentences(note["values"]), self("format.decimal_mark")
+        numbers = {n: _Figure(v, mark) for n, v in values.items() if isinstance(v, float)}
+        return self(f"note.{note['code']}", **values | numbers)
 
     def sentence(self, english: str) -> str:
         """A sentence that was stored in English, such as a remark on a file or a row's fault."""

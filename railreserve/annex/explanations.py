@@ -48,8 +48,11 @@ def reasons(
     cases = [
         (np.abs(change) < MOVED_MIN, ""),
         (pinned, "pinned"),
-        ((new_loss_min > 0) & (change > unrestricted + MOVED_MIN), "restriction"),
-        ((new_loss_min < 0) & (change < unrestricted - MOVED_MIN), "restriction_lifted"),
+        ((new_loss_min > 0) & (change > unrestricted.clip(0) + MOVED_MIN), "restriction"),
+        (
+            (new_loss_min < 0) & (change < unrestricted.clip(max=0) - MOVED_MIN),
+            "restriction_lifted",
+        ),
         (by_rule, basis[runs]),
         (change < 0, "spare_reserve"),
         (rise > LOSS_MIN, "loses_time"),

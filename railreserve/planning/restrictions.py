@@ -43,7 +43,7 @@ class PeriodRestrictions:
     def logged_share(self) -> pd.Series:
         """For each restriction, the share of the days learned from on which it held."""
         held = in_force(self.table, self.plan.days(*LEARNING_ROLES))
-        return pd.Series(held.mean(axis=1), index=self.table["restriction"])
+        return pd.Series(held.sum(axis=1) / max(held.shape[1], 1), index=self.table["restriction"])
 
     @cached_property
     def logged_loss_min(self) -> np.ndarray:

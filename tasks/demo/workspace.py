@@ -9,8 +9,10 @@ import pandas as pd
 from data_lake.workspace import Workspace
 from pipeline_config.economics import Economics
 from pipeline_config.errors import Refusal
+from pipeline_config.messages import Words
 from pipeline_config.reserves import Reserves
 from pipeline_config.settings import Settings
+from pipeline_config.signing import Signing
 from pipeline_config.template import settings_text
 from railreserve.demo import demo_tables
 
@@ -73,6 +75,9 @@ def _workspace(folder: Path, language: Literal["en", "uk"]) -> Workspace:
         settings = Settings(
             timezone="Europe/Kyiv",
             language=language,
+            signing=Signing(
+                **{n: Words(language)(f"demo.{n}") for n in ("railway", "author", "approved_by")}
+            ),
             economics=INVENTED_COSTS,
             reserves=Reserves(shortlist_pct=WIDE_SHORTLIST_PCT),
         )

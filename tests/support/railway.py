@@ -1,0 +1,1 @@
+from examples.simulated_line import *  # noqa: F403
