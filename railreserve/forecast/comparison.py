@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import date
 from functools import partial
+from operator import call
 from typing import Any
 
 import pandas as pd
@@ -28,7 +29,8 @@ def forecast(
     """Plain values, fit for JSON. The timetables are calls frames, to run from `as_of`."""
     dates, timetables = evidence.log["service_date"], [draft, today]
     span = (dates.max() - dates.min()).days + 1
-    found = mapper(partial(evidence.arrivals, as_of=as_of), timetables)
+    jobs = [partial(evidence.arrivals, each, as_of) for each in timetables]
+    *found, conflicts = mapper(call, [*jobs, partial(_conflicts, draft, today, evidence)])
     new, now = (
         Outcome(*pair, span, late_threshold_min) for pair in zip(timetables, found, strict=True)
     )
@@ -54,7 +56,7 @@ def forecast(
         "trains_dropped": sorted({*dropped.index[dropped]} - {*draft["number"]}),
         "no_evidence": unknown,
         "weakest": growing,
-        "conflicts": _conflicts(draft, today, evidence),
+        "conflicts": conflicts,
         "sections": by_section(new, now, evidence.network),
         "trains": trains,
     }

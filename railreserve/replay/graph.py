@@ -14,6 +14,8 @@ from railreserve.replay.points import Points
 from railreserve.replay.rules import Rules
 from railreserve.timetable.calls import DAY_MIN, is_first
 
+CLOSEST_SHARE = 0.01  # our assumption: fewer pairs than this may be slips of the log
+
 
 class EventGraph(NamedTuple):
     """Events in order of time. Arcs from other trains are grouped by the event that they hold."""
@@ -141,6 +143,14 @@ def _headways(
     clearance = 2 * headway + (at_end - at_start).clip(0)
     starts = _arcs(ahead, behind, at_start - headway, then[0] - headway, clearance)
     ends = _arcs(ahead + 1, behind + 1, at_end - headway, then[1] - headway, np.inf, paired=True)
+    if min(starts["slack"].min(), ends["slack"].min()) < 0:
+        # A headway is newly enforced only as far as the link's recorded trains kept it.
+        link = points.link[ahead]
+        closest = pd.Series(then.min(axis=0)).groupby(link).quantile(CLOSEST_SHARE, "lower")
+        kept = np.fmin(closest.reindex(link).to_numpy(), headway)
+        for arcs, gap in ((starts, at_start), (ends, at_end)):
+            short = np.where(kept < headway / 2, 0, (gap - kept).clip(max=0))
+            arcs["slack"] = np.maximum(arcs["slack"], short)
     return pd.concat([starts[one_track], ends[one_track]])
 
 

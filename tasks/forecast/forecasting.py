@@ -25,6 +25,7 @@ from railreserve.forecast.running import Evidence
 from railreserve.network.from_log import network_from
 from railreserve.timetable import as_calls
 from railreserve.timetable.calls import on_days, ordinary_runs
+from railreserve.timetable.inference import WAY_WEEKS
 from railreserve.timetable.own import marked
 from railreserve.timetable.running_days import running_days
 from railreserve.timetable.trains import trains_of
@@ -36,7 +37,7 @@ from tasks.runtime.preparing import own_timetable, whole_log
 from tasks.runtime.run import Run
 
 # Our choices. A national network has evidence enough in a few weeks, and answers in seconds.
-MOST_CALLS = 750_000
+MOST_CALLS = 500_000
 FEWEST_WEEKS = 2
 
 
@@ -54,6 +55,7 @@ def forecast_of(workspace: Workspace, path: Path, as_of: date | None = None) -> 
         )
     as_of = as_of or max(today(settings), held[-1] + timedelta(days=1))
     history = catalogue.between(held[-settings.cycles.monthly_history_days :][0], held[-1])
+    history = history.between(_latest_weeks(history, WAY_WEEKS).min().date(), None)
     begins = running_days(draft)["first_day"].fillna(pd.Timestamp(as_of)).min().date()
     day = max(as_of, begins)
     with TemporaryDirectory() as scratch:
@@ -67,7 +69,9 @@ def forecast_of(workspace: Workspace, path: Path, as_of: date | None = None) -> 
         about = run.read_json(BASELINE)
         known = [*log["station"].unique(), *baseline["station"].unique()]
         draft = _spelt_as(draft, [*known, *run.input("stations")["station"]])
-        evidence = _evidence(run, draft, baseline, on_days(log, _latest_weeks(history)))
+        evidence = _evidence(
+            run, draft, baseline, on_days(log, _latest_weeks(history, FEWEST_WEEKS))
+        )
     found = forecast(draft, baseline, evidence, day, settings.late_threshold_min, on_threads)
     return {
         "timetable": path.name,
@@ -102,11 +106,11 @@ def _spelt_as(draft: pd.DataFrame, known: Iterable[str]) -> pd.DataFrame:
     return respell(draft, respellings([*known, *draft["station"].unique()]))
 
 
-def _latest_weeks(history: Catalogue) -> pd.Series:
-    """The days to run again: all, or as many whole weeks as `MOST_CALLS` allows."""
+def _latest_weeks(history: Catalogue, fewest: int) -> pd.Series:
+    """All the days, or as many whole weeks as `MOST_CALLS` allows."""
     parts = history.parts["delays"][::-1]
     fitting = int((np.cumsum([part.rows for part in parts]) <= MOST_CALLS).sum())
-    count = fitting if fitting == len(parts) else 7 * max(fitting // 7, FEWEST_WEEKS)
+    count = fitting if fitting == len(parts) else 7 * max(fitting // 7, fewest)
     return pd.Series(pd.to_datetime([part.day for part in parts[:count]]))
 
 

@@ -3,7 +3,9 @@
 import io
 import json
 import shutil
+import tarfile
 from datetime import date
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -119,3 +121,19 @@ def test_the_night_alerts_when_it_falls_short(workspace, june, slower_min, monke
     assert shown == ["follow-up"]
     assert alerts == ["follow_up"] * bool(slower_min)
     assert ["falls short" in each for each in warnings] == [True] * bool(slower_min)
+
+
+def test_a_version_of_the_first_release_is_followed_up(tmp_path, capsys):
+    with tarfile.open(Path(__file__).parents[1] / "data_lake/frozen/format-1.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    workspace = Workspace.open(tmp_path / "workspace")
+    calls = published_run(workspace.root).read(results.PROPOSED_TIMETABLE)
+    log = calls[["station"]].assign(
+        service_date="2026-07-01", train=calls["number"], category=calls["train_class"]
+    )
+    for event in ("arrival", "departure"):
+        planned = pd.Timestamp("2026-07-01") + pd.to_timedelta(calls[f"planned_{event}_min"], "min")
+        log[f"planned_{event}"], log[f"actual_{event}"] = planned, planned + pd.Timedelta("2min")
+    drop(workspace, "delays/july.csv", log.to_csv(index=False))
+    found = json.loads(command(workspace, capsys, "--json")[1])
+    assert (found["observed_delay_min"]["value"], found["adopted_pct"]) == (2, 100)

@@ -139,3 +139,11 @@ def test_more_time_never_makes_trains_that_run_alone_later(seed):
     later = added.groupby(TODAY["run"]).cumsum()
     found = tried(TODAY.assign(**{name: TODAY[name] + later for name in TIMES}))
     assert all(delay(row["draft"]) <= delay(row["today"]) for row in found["trains"])
+
+
+def test_a_headway_that_the_log_shows_is_not_kept_holds_no_new_train():
+    today = renumbered(pd.concat([TODAY, copy_of("8", "beside", 0)]))
+    log = driven(today, 28)
+    found = tried(today, copy_of("3", "new", 1), log=log, today=today)
+    apart = tried(today, copy_of("3", "new", 20), log=log, today=today)
+    assert delay(found["draft"]) == pytest.approx(delay(apart["draft"]), abs=0.01)
