@@ -1,4 +1,4 @@
-"""The Polish network's report: its size, the time to write and to open it, and a browser's view."""
+"""Publishing the Polish network, and its report: size, time to open, and a browser's view."""
 
 import shutil
 import time
@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.logs import DATA, POLAND
+from benchmarks.timing import seconds
 from data_lake.versions import Version
 from data_lake.workspace import Workspace
 from flows.stages import ANNEX_STAGES
@@ -15,11 +16,12 @@ from railreserve.calendar import coming_period
 from tasks.publish.report import write_report
 from tasks.runtime.run import Run, open_run
 from tasks.stages.ingest import ingest
-from tasks.stages.publish import add_results
+from tasks.stages.publish import add_results, render
 from tasks.stages.validate import validate
 from tests.support.browser import chromium, visit
 
 TARGET_MB, TARGET_OPEN_S, TARGET_WRITE_S = 15, 3, 4
+TARGET_PUBLISH_S = 3  # what it took before the papers had the new times
 
 
 def polish_run(folder: Path) -> Run:
@@ -67,6 +69,17 @@ def measure_report(run: Run, path: Path) -> list[dict]:
     ]
 
 
+def measure_publishing(run: Run, folder: Path) -> dict:
+    """Every file of the version, from the run's results."""
+    version = Version(run.cycle, run.period.name, 1, folder)
+    taken = seconds(lambda: render(run, folder, version), repeats=3)
+    target, measured = f"{TARGET_PUBLISH_S} s", f"{taken:.1f} s"
+    met = taken <= TARGET_PUBLISH_S
+    return {"work": "Poland: publishing", "target": target, "measured": measured, "met": met}
+
+
 def measure() -> list[dict]:
     with TemporaryDirectory() as folder:
-        return measure_report(polish_run(Path(folder) / "poland"), Path(folder) / "report.html")
+        run = polish_run(Path(folder) / "poland")
+        publishing = measure_publishing(run, Path(folder))
+        return [publishing, *measure_report(run, Path(folder) / "report.html")]
