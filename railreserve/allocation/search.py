@@ -24,8 +24,9 @@ IMPOSSIBLE_COST = 1e12
 EVENNESS_COST = 1e-4
 TOLERANCE = 1e-5
 
-kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
-part = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True)
+# With nothing allocated there are no references to count (`_nrt`), which saves a third of the time.
+kernel = njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False)
+part = njit(error_model="numpy", no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False)
 
 
 @kernel
@@ -34,6 +35,7 @@ def search(
 ) -> None:
     """Improves `shift` in place, for those of `trains` that are due, and makes their neighbours so.
 
+    One is searched again only if a bound that stood in its way has moved.
     A train whose gain is not clear goes back to where it was anchored, if that keeps the limits.
     """
     for train in trains:
@@ -42,6 +44,7 @@ def search(
         work.due[train] = False
         first, end = days.row_starts[train], days.row_starts[train + 1]
         points = near.point_starts[first], near.point_starts[end]
+        freed = False
         for point in range(points[0], points[1]):
             low, high = near.earliest[point], near.latest[point]
             for bound in range(near.bound_starts[point], near.bound_starts[point + 1]):
@@ -51,12 +54,25 @@ def search(
                     low = max(low, theirs - near.room[bound])
                 else:
                     high = min(high, theirs + near.room[bound])
+            row, share = near.row[point], near.share[point]
+            at = work.tried[row - 1] * (1 - share) + work.tried[row] * share
+            freed |= (low < work.low[point]) & (at - work.step < work.low[point])
+            freed |= (high > work.high[point]) & (at + work.step > work.high[point])
+            freed |= (at < low - TOLERANCE) | (at > high + TOLERANCE)
             work.low[point], work.high[point] = low, high
+        if work.searched[train] and not freed:
+            continue
+        work.searched[train] = True
         for row in range(first, end):
             work.before[row] = shift[row]
         _improve(days, terms, near, work, train, shift)
+        for row in range(first, end):
+            work.tried[row] = shift[row]
         unclear = terms.least_gain[train] >= 0 and not _gains(days, terms, work, train, shift)
-        if unclear and _price_legs(terms, near, work, train, first, end, work.home, 0.0):
+        legs = np.int64(1), end - first  # a literal would compile the function twice
+        if unclear and _price_legs(
+            terms, near, work, train, first, legs[0], legs[1], work.home, 0.0
+        ):
             for row in range(first, end):
                 shift[row] = work.home[row]
         moved = False
@@ -103,16 +119,17 @@ def _price_legs(
     work: Work,
     train: int,
     first: int,
-    end: int,
+    since: int,
+    until: int,
     shift: np.ndarray,
     step: float,
 ) -> bool:
     """What a step at its start (1), its end (2) or both (3) adds to each leg's cost.
 
-    Returns whether the train keeps every limit as it stands.
+    Returns whether those legs, counted from the `first` row, keep every limit as they stand.
     """
     in_limits, prices = True, work.prices
-    for row in range(first + 1, end):
+    for row in range(first + since, first + until):
         for ends in range(4):
             before, after = shift[row - 1] + step * (ends & 1), shift[row] + step * (ends >> 1)
             change, later = abs(after - before - terms.anchor[row]), after - work.home[row]
@@ -151,21 +168,24 @@ def _improve(
         excess = delay - limit if stop == count - 1 else 0.0
         return delay * weight[first + stop] + _breach(excess, DESTINATION_COST)
 
-    idle, move = 0, -work.step
+    idle, move, in_limits = 0, work.step, False
+    for scenario in range(size):
+        holds[1, scenario] = 0
+    since, until = np.int64(1), count  # the legs whose prices are stale
     while idle < 2:
-        move, stale, in_limits = -move, True, True
         idle += 1
         for start in range(1, count):
-            if stale:
-                stale = False
-                in_limits = _price_legs(terms, near, work, train, first, first + count, shift, move)
+            if since < count:
+                low, high = (since, until) if in_limits else (1, count)
+                in_limits = _price_legs(terms, near, work, train, first, low, high, shift, move)
                 for scenario in range(size):
-                    inside[scenario] = 0
-                for stop in range(1, count):
+                    inside[scenario] = holds[since, scenario]
+                for stop in range(since, count):
                     for scenario in range(size):
                         holds[stop, scenario] = inside[scenario]
                     if active[first + stop]:
                         costs[stop] = priced(stop, 0.0, inside)
+                since = count
             best, best_end, so_far, tail, tail_known = -1e-7, -1, 0.0, 0.0, False
             for scenario in range(size):
                 inside[scenario] = holds[start, scenario]
@@ -181,17 +201,20 @@ def _improve(
                 if (move > 0 and change >= best) or (in_limits and change > FORBIDDEN):
                     continue
                 if not tail_known:
-                    tail, tail_known = 0.0, True
-                    for scenario in range(size):
+                    tail, tail_known, differs = 0.0, True, np.int32(0)
+                    for scenario in range(size if end + 1 < count else 0):
                         beyond[scenario] = inside[scenario]
-                    for stop in range(end + 1, count):
+                        differs |= np.int32(inside[scenario] ^ holds[end + 1, scenario])
+                    for stop in range(end + 1, count if differs else 0):
                         if active[first + stop]:
                             tail += priced(stop, 0.0, beyond) - costs[stop]
                 if change + tail < best - (0.0 if in_limits else 1e-4):
                     best, best_end = change + tail, end
             for stop in range(start, best_end + 1):
                 shift[first + stop] += move
-                stale, idle = True, 0
+                since, until, idle = start, min(best_end + 2, count), 0
+        if idle:
+            move, since, until = -move, 1, count
 
 
 @part

@@ -80,7 +80,9 @@ class Work(NamedTuple):
     home: np.ndarray  # of each row: its anchored shift
     train_of: np.ndarray
     due: np.ndarray
+    searched: np.ndarray
     before: np.ndarray
+    tried: np.ndarray  # the shifts that the search last found, whether or not they were kept
     low: np.ndarray  # this and the next: each point's bounds, as its neighbours stand
     high: np.ndarray
     prices: np.ndarray
@@ -109,9 +111,11 @@ class Work(NamedTuple):
             home=(home - home[days.row_starts[train_of]]).round(6),
             train_of=train_of,
             due=np.ones(len(lengths), dtype=bool),
-            before=np.empty(len(anchor)),
-            low=np.empty(points),
-            high=np.empty(points),
+            searched=np.zeros(len(lengths), dtype=bool),
+            before=np.zeros(len(anchor)),
+            tried=np.zeros(len(anchor)),
+            low=np.zeros(points),
+            high=np.zeros(points),
             prices=np.zeros((stops, 4)),
             costs=np.zeros(stops),
             holds=np.zeros((stops, size), np.int32),

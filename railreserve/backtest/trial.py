@@ -1,6 +1,8 @@
 """Recorded days on which changes to a timetable are tried."""
 
 from collections.abc import Callable
+from copy import copy
+from hashlib import sha256
 from typing import Protocol
 
 import numpy as np
@@ -54,9 +56,11 @@ class Trial:
         late_min: float = 5,
         disruption_min: float = 180,
         valuation: Valuation | None = None,
-        days: ReplayOf = RecordedDays,
     ) -> None:
-        self._days, self._late_min = days(log, network, rules), late_min
+        self._days: Replay = RecordedDays(log, network, rules)
+        self._late_min = late_min
+        self._recorded, self._rows = (log, network, rules), len(timetable)
+        self._outcomes: dict[bytes, pd.DataFrame] = {}
         rows = timetable_rows(log, timetable)
         if (rows < 0).all():
             rows = timetable_rows(log, timetable, by_route=True)
@@ -80,8 +84,17 @@ class Trial:
         self._calls = log[["service_date", "train", "train_class", "station"]].iloc[self._arrivals]
         groups = self._calls.groupby(["service_date", "train_class"])
         self._group, self._index = groups.ngroup().to_numpy(), groups.size().index
-        self.today = self._totals(np.zeros(len(timetable)), None)
+
+    def by(self, days: ReplayOf) -> "Trial":
+        """The same days under another kind of replay."""
+        other = copy(self)
+        other._days, other._outcomes = days(*self._recorded), {}
+        return other
+
+    @property
+    def today(self) -> pd.DataFrame:
         """The `outcome` with no change."""
+        return self.outcome(np.zeros(self._rows))
 
     @property
     def is_empty(self) -> bool:
@@ -93,8 +106,12 @@ class Trial:
         `lost_min` is time newly lost on the leg that ends at each timetable row. The totals whose
         names start with `valued_` count each run once, with the weights of its stops.
         """
-        unchanged = lost_min is None and not shift_min.any()
-        return self.today if unchanged else self._totals(shift_min, lost_min)
+        if lost_min is not None:
+            return self._totals(shift_min, lost_min)
+        key = sha256((shift_min + 0.0).tobytes()).digest()
+        if key not in self._outcomes:
+            self._outcomes[key] = self._totals(shift_min, None)
+        return self._outcomes[key].copy()
 
     def measures(self, shift_min: np.ndarray, seed: int = 1) -> pd.DataFrame:
         """For all trains, each measure's `value`, `low` and `high` against today's."""

@@ -48,13 +48,15 @@ def compared(plan: Planning, candidates: list[Candidate], shortlist_pct: float) 
 def _fault(plan: Planning, candidate: Candidate, found: pd.DataFrame) -> str:
     """A strategy gains if it does so in 97.5% of the resampled sets of days.
 
-    A rule of thumb has not weighed each train, so it must bring the least gain on average.
+    A rule of thumb has not weighed each train, so it must cut delay, and bring the least gain on
+    average.
     """
     if found.at["destination_added_min", "value"] > plan.destination_allowance_min + TOLERANCE_MIN:
         return "destination"
     changed = run_sums(plan.timetable, np.abs(candidate.shift_min)) > TOLERANCE_MIN
-    least = plan.options.least_gain_min * changed.mean()
-    slight = found.at["worth_min", "value"] < least and candidate.kind not in ("allocation", "user")
+    worth, cut = found.loc[["worth_min", "delay_cut_pct"], "value"]
+    slight = worth < plan.options.least_gain_min * changed.mean() or cut < 0
+    slight &= candidate.kind not in ("allocation", "user")
     unsure = found.at["worth_min", "low"] <= TOLERANCE_MIN
     return "no_gain" if candidate.kind != "present" and (slight or unsure) else ""
 

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from railreserve.allocation import expected_delay_min
+from railreserve.allocation.neighbours import neighbours_of
 from railreserve.backtest import Trial
 from railreserve.economics import UnitCosts, hourly_rates
 from railreserve.planning.plan import Planning
@@ -74,15 +76,24 @@ def first_changes(
 def cuts_with_and_without_guesses(
     plan: Planning, trial: Trial, allocation: Candidate
 ) -> tuple[float, float]:
-    """An allocation's cut in delay, and its cut if the guessed single track were double."""
-    freed = replace(plan, network=plan.network.without_guesses())
-    allocator = freed.proposer.allocator.within(allocation.budget_pct)
-    shift = allocator.allocate(plan.learned, allocation.destination_weight, allocation.shift_min)
-    cut, more = (
-        days.measures(each, plan.seed).at["delay_cut_pct", "value"]
-        for days, each in ((trial, allocation.shift_min), (freed.trial("backtest") or trial, shift))
+    """An allocation's cut in delay, and its cut if the guessed single track were double.
+
+    The second is the first, scaled by what the freed search gains on the days learned from.
+    """
+    held, days = plan.proposer.allocator.within(allocation.budget_pct), plan.learned
+    network, reach = (
+        plan.network.without_guesses(),
+        held.terms.highest.max() - held.terms.lowest.min(),
     )
-    return cut, more
+    freed = replace(held, neighbours=neighbours_of(plan.timetable, network, plan.rules, reach))
+    shift = freed.allocate(days, allocation.destination_weight, allocation.shift_min)
+    runs = days.own_runs[plan.timetable["run"]]
+    now, new, least = (
+        np.nansum(expected_delay_min(days, each) * runs)
+        for each in (plan.unmoved(), allocation.shift_min, shift)
+    )
+    cut = trial.measures(allocation.shift_min, plan.seed).at["delay_cut_pct", "value"]
+    return cut, cut * max((now - least) / (now - new), 1) if now > new else cut
 
 
 def summary(plan: Planning, trial: Trial, shift_min: np.ndarray) -> dict[str, Any]:

@@ -9,12 +9,11 @@ import pandas as pd
 
 from railreserve.allocation import Allocator, Learning, Limits, Scenarios, gather_scenarios
 from railreserve.backtest import Trial
-from railreserve.backtest.trial import ReplayOf
 from railreserve.batching import Mapper
 from railreserve.calendar import Period
 from railreserve.capacity import CapacityRules
 from railreserve.network import Network
-from railreserve.replay import RecordedDays, Rules, find_conflicts
+from railreserve.replay import Rules, find_conflicts
 from railreserve.replay.conflicts import beside
 from railreserve.replay.replanning import spent_min
 from railreserve.strategies.candidates import Proposer
@@ -156,12 +155,12 @@ class Planning:
         log = renumbered(log[ordinary & log["service_date"].isin(self.days(*roles))])
         return gather_scenarios(self.timetable, log, self.options.learning)
 
-    def trial(self, role: str, days: ReplayOf = RecordedDays) -> Trial | None:
+    def trial(self, role: str) -> Trial | None:
         """The days of one role, or None if none of the timetable's trains can be tried on them."""
-        return self.trial_on(self.days(role), days)
+        return self.trial_on(self.days(role))
 
-    def trial_on(self, dates: pd.Series, days: ReplayOf = RecordedDays) -> Trial | None:
-        """Likewise for any recorded dates. `days` is the kind of replay."""
+    def trial_on(self, dates: pd.Series) -> Trial | None:
+        """Likewise for any recorded dates."""
         if dates.empty:
             return None
         trial = Trial(
@@ -172,7 +171,6 @@ class Planning:
             late_min=self.options.late_threshold_min,
             disruption_min=self.options.disruption_min,
             valuation=self.options.valuation,
-            days=days,
         )
         return None if trial.is_empty else trial
 

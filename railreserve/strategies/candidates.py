@@ -15,9 +15,6 @@ from railreserve.timetable.calls import reserve_min
 FIRST_AIM = 0.9
 TIGHTENINGS = 3
 LEAST_TIGHTENING_MIN = 0.01
-# How near the aim is near enough: for the cycle's cap, and for a budget that is only beside it.
-NEAR_AIM_MIN = 0.02
-NEAR_AIM_BESIDE_MIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -90,11 +87,12 @@ class Proposer:
     ) -> Candidate:
         """The allocation that adds `aim_min` at the destination, on its own scenarios.
 
-        A train with no scenarios moves towards the norm instead.
+        A train with no scenarios moves towards the norm instead. For a budget beside the cycle's
+        cap, the weight that a sample of the trains gave is near enough.
         """
         allocator, learned = self.allocator.within(budget_pct), scenarios.sizes > 0
-        near_enough = NEAR_AIM_MIN if budget_pct == self.cap_pct else NEAR_AIM_BESIDE_MIN
-        tuned = allocate_within(allocator, scenarios, aim_min, start, near_enough)
+        rough = budget_pct != self.cap_pct and start.sampled
+        tuned = allocate_within(allocator, scenarios, aim_min, start, once=rough)
         weight, target = tuned.destination_weight, self.norm_target(budget_pct)
 
         def with_the_rest(limited: Allocator, shift: np.ndarray) -> np.ndarray:

@@ -1,6 +1,6 @@
 """The allocation that spends just what the destination cap allows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from railreserve.allocation import Allocator, Scenarios, expected_delay_min
 
 # Our assumptions.
 TRIES = 6
-SAMPLE_NEAR_MIN = 0.03
+NEAR_ENOUGH_MIN = 0.025
 HEAVIEST_WEIGHT = 1e3
 SAMPLE_TRAINS = 250
 
@@ -20,6 +20,7 @@ class Tuned:
     shift_min: np.ndarray
     destination_weight: float
     destination_added_min: float
+    sampled: bool = False
 
 
 def first_guess(allocator: Allocator, scenarios: Scenarios, allowed_min: float) -> Tuned:
@@ -29,7 +30,7 @@ def first_guess(allocator: Allocator, scenarios: Scenarios, allowed_min: float) 
     if len(trains) < 2 * SAMPLE_TRAINS:
         return start
     sample = trains[:: len(trains) // SAMPLE_TRAINS]
-    return allocate_within(allocator, scenarios, allowed_min, start, SAMPLE_NEAR_MIN, sample)
+    return replace(allocate_within(allocator, scenarios, allowed_min, start, sample), sampled=True)
 
 
 def allocate_within(
@@ -37,14 +38,14 @@ def allocate_within(
     scenarios: Scenarios,
     allowed_min: float,
     start: Tuned,
-    near_min: float,
     trains: np.ndarray | None = None,
+    once: bool = False,
 ) -> Tuned:
     """The best shifts that add at most `allowed_min` to the mean delay at the destination.
 
     One weight on that delay serves all trains, so the allowance goes to those that gain most by
     it. The delay added is about linear in (1 + weight) ** -0.5, so this interpolates that, until
-    it is within `near_min` of the allowance.
+    it is within `NEAR_ENOUGH_MIN` of the allowance. With `once`, the start's weight stands.
     """
     trains = np.flatnonzero(scenarios.sizes) if trains is None else trains
     last, unmoved = allocator.last_rows[trains], np.zeros(allocator.row_starts[-1])
@@ -58,14 +59,16 @@ def allocate_within(
         shift = allocator.allocate(scenarios, weight, latest.shift_min, trains)
         added = float(runs @ np.nan_to_num(expected_delay_min(scenarios, shift)[last] - now))
         latest, point = Tuned(shift, weight, added), ((1 + weight) ** -0.5, added)
+        if once:
+            return latest
         if added <= allowed_min:
             best = latest
-            if weight == 0 or added >= allowed_min - near_min:
+            if weight == 0 or added >= allowed_min - NEAR_ENOUGH_MIN:
                 break
         earlier = below
         below, above = (point, above) if added <= allowed_min else (below, point)
         (x0, y0), (x1, y1) = (below, above) if above else (earlier, below)
-        share = (allowed_min - near_min / 2 - y0) / max(y1 - y0, 1e-9)
+        share = (allowed_min - NEAR_ENOUGH_MIN / 2 - y0) / max(y1 - y0, 1e-9)
         x = x0 + (x1 - x0) * (np.clip(share, 0.1, 0.9) if above else max(share, 1.0))
         weight = float(np.clip(x**-2 - 1, 0, HEAVIEST_WEIGHT))
     return best

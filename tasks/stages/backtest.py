@@ -63,8 +63,7 @@ def backtest(run: Run) -> None:
     shifts = {"today": plan.unmoved(), "flat": flat, "recommended": shift, **others}
     table = _side_by_side(plan, trial, shifts)
     run.write(results.BACKTEST, table)
-    if hurried := plan.trial("backtest", HurriedDays):
-        run.write(results.BACKTEST_WITH_SLACK, _side_by_side(plan, hurried, shifts))
+    run.write(results.BACKTEST_WITH_SLACK, _side_by_side(plan, trial.by(HurriedDays), shifts))
     run.write(results.CURVE, judging.curve(plan, trial, _allocations(run, fitted)))
     found = {"first_changes": judging.first_changes(plan, trial, shift, gains), "given_back": won}
     run.write_json(results.BACKTEST_SUMMARY, judging.summary(plan, trial, shift) | found)
