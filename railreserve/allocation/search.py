@@ -69,7 +69,7 @@ def search(
         for row in range(first, end):
             work.tried[row] = shift[row]
         unclear = terms.least_gain[train] >= 0 and not _gains(days, terms, work, train, shift)
-        legs = np.int64(1), end - first  # a literal would compile the function twice
+        legs = min(1, end), end - first  # a literal 1 would compile the function twice
         if unclear and _price_legs(
             terms, near, work, train, first, legs[0], legs[1], work.home, 0.0
         ):
@@ -171,7 +171,7 @@ def _improve(
     idle, move, in_limits = 0, work.step, False
     for scenario in range(size):
         holds[1, scenario] = 0
-    since, until = np.int64(1), count  # the legs whose prices are stale
+    since, until = min(1, count), count  # the legs whose prices are stale
     while idle < 2:
         idle += 1
         for start in range(1, count):
