@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railreserve.timetable.calls import TIMES, is_first, is_last, run_starts
-from railreserve.timetable.running_days import EVERY_DAY, running_days
+from railreserve.timetable.running_days import EVERY_DAY, running_days, runs_on_dates
 
 RENUMBERED_MIN = 15.0  # our assumption: so near in time, on one route, it is the same train
 WEEKS = 53
@@ -49,7 +49,7 @@ def _own_runs(timetable: pd.DataFrame, log: pd.DataFrame, days: pd.DatetimeIndex
     )
     paths = paths.rename(columns={"run": "path"})
     runs["day"] = days.get_indexer(log.loc[is_first(log), "service_date"])
-    fresh = paths[~paths["number"].isin(runs["number"])]
+    fresh = paths[~paths["number"].isin(runs["number"].unique())]
     alike = fresh.merge(runs[~runs["number"].isin(paths["number"])], on=route)
     alike["apart"] = (alike[f"{TIMES[1]}_x"] - alike[f"{TIMES[1]}_y"]).abs()
     alike = alike[alike["apart"] <= RENUMBERED_MIN].sort_values("apart", kind="stable")
@@ -72,24 +72,9 @@ def _calendar(timetable: pd.DataFrame, days: pd.DatetimeIndex, as_of: date) -> n
     elif spans["last_day"].notna().all() and spans["last_day"].max() < start + pd.Timedelta(days=7):
         year_before = spans["last_day"].max() - pd.Timedelta(weeks=WEEKS, days=-1)
         start = spans["first_day"].fillna(year_before).clip(lower=year_before).min()
-    due = runs_on(timetable, pd.date_range(start, periods=7 * WEEKS)).reshape(-1, WEEKS, 7)
+    due = runs_on_dates(timetable, pd.date_range(start, periods=7 * WEEKS)).reshape(-1, WEEKS, 7)
     trains = due.sum(axis=(0, 2))
     full = np.flatnonzero(2 * trains >= trains.max())
     week = (days - days[0]).days.to_numpy() // 7
     spread = full[(2 * week + 1) * len(full) // (2 * week.max() + 2)]
     return due[:, spread, (days.day_of_week.to_numpy() - start.day_of_week) % 7]
-
-
-def runs_on(timetable: pd.DataFrame, dates: pd.DatetimeIndex) -> np.ndarray:
-    """By path and date."""
-    calendar = ["days", "valid_from", "valid_to", "extra_dates", "except_dates"]
-    paths = timetable[is_first(timetable)].reset_index(drop=True).reindex(columns=calendar)
-    weekdays = np.array([list(days) for days in paths["days"].astype("str").fillna("1111111")])
-    first, last = (pd.to_datetime(paths[end]).to_numpy()[:, None] for end in calendar[1:3])
-    due = (weekdays == "1")[:, dates.day_of_week]
-    due &= ~((dates.to_numpy() < first) | (dates.to_numpy() > last))
-    for name, runs in (("extra_dates", True), ("except_dates", False)):
-        listed = paths[name].astype("str").str.split().explode().dropna()
-        at = dates.get_indexer(pd.to_datetime(listed))
-        due[listed.index[at >= 0], at[at >= 0]] = runs
-    return due

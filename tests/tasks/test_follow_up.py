@@ -15,6 +15,7 @@ from data_lake.approvals import approve
 from data_lake.results.follow_up import FOLLOW_UP
 from data_lake.versions import find_version
 from data_lake.workspace import Workspace
+from examples.simulated_line import first_timetable, log_text
 from flows import nightly
 from flows.cli.main import main
 from pipeline_config.messages import Words
@@ -24,7 +25,6 @@ from tasks.stages.follow_up import follow_up
 from tasks.stages.watch import follow_up_in_force, watch
 from tests.support.cycles import run_stages
 from tests.support.lake import drop, new_workspace, take
-from tests.support.railway import first_timetable, log_text
 
 FIRST, ANNUAL, JULY = first_timetable(), "annual/2026-2027/v1", date(2026, 7, 1)
 

@@ -10,10 +10,10 @@ import pytest
 from data_lake import results
 from data_lake.approvals import approve
 from data_lake.versions import find_version
+from examples.simulated_line import first_timetable, log_text, timetable_text, true_delay_min
 from flows.cli.main import main
 from tests.support.cycles import run_stages
 from tests.support.lake import drop, new_workspace
-from tests.support.railway import first_timetable, log_text, timetable_text, true_delay_min
 
 FIRST = first_timetable()
 TIGHT = FIRST.assign(
