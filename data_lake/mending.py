@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from data_lake.reading import Reading
-from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS
+from data_lake.reading.columns import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS
 from data_lake.reading.reader import read_source
 from pipeline_config.settings import Settings
 

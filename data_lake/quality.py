@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from data_lake.catalogue import Catalogue, Fault, Source
-from data_lake.reading.headers import QUARANTINE_COLUMNS
+from data_lake.reading.columns import QUARANTINE_COLUMNS
 from data_lake.reading.names import header_key
 from data_lake.reading.values import CHOICES
 from data_lake.schemas import SCHEMAS

@@ -11,7 +11,7 @@ from xlsxwriter import Workbook
 from data_lake.atomic import digest, whole, write_json, write_text
 from data_lake.catalogue import Catalogue, Source
 from data_lake.quality import mended_rows, sheet_path
-from data_lake.reading.headers import QUARANTINE_COLUMNS, sheet_columns
+from data_lake.reading.columns import QUARANTINE_COLUMNS, sheet_columns
 from data_lake.store import Store
 from pipeline_config.messages import Words
 from pipeline_config.messages.sentences import translated

@@ -13,7 +13,7 @@ from data_lake.catalogue import Catalogue, Facts, Fault, Source
 from data_lake.expectations import among, check, check_table, checked_columns
 from data_lake.faults import fault_lines
 from data_lake.quality import examples, mended_rows, sheet_path
-from data_lake.reading.headers import OWN_SUFFIX
+from data_lake.reading.columns import OWN_SUFFIX
 from data_lake.reading.names import name_key
 from data_lake.schemas import SCHEMAS
 from data_lake.store import Store, write_accepted

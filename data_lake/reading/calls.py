@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from data_lake.reading.cells import Cells
+from data_lake.reading.columns import PLANNED
 from data_lake.reading.fields import Fields, listed
-from data_lake.reading.headers import PLANNED
 from data_lake.reading.ordering import (
     BACKWARD_S,
     LONG_LEG_S,

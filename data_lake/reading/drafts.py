@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Iterator, Sequence
 
-from data_lake.reading.headers import NEEDED, Header, Vocabulary, spellings
+from data_lake.reading.columns import NEEDED, spellings
+from data_lake.reading.headers import Header, Vocabulary
 from data_lake.reading.names import name_key
 from pipeline_config.messages import Words
 

@@ -11,7 +11,7 @@ import pandas as pd
 from data_lake.faults import Faults
 from data_lake.reading import values as written
 from data_lake.reading.cells import Cells
-from data_lake.reading.headers import HINT_COLUMNS
+from data_lake.reading.columns import HINT_COLUMNS
 from data_lake.reading.names import header_key, station_key
 from data_lake.reading.source import RawRows
 from data_lake.reading.times import DAY_FRACTION, DAY_S, date_orders, parse_moments

@@ -2,13 +2,19 @@
 
 import difflib
 import re
-import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib.resources import files
-from itertools import chain, product
+from itertools import chain
 
+from data_lake.reading.columns import (
+    HINT_COLUMNS,
+    NEEDED,
+    OWN_SUFFIX,
+    PLANNED,
+    QUARANTINE_COLUMNS,
+    in_english,
+    spellings,
+)
 from data_lake.reading.layout_rules import shipped_layouts
 from data_lake.reading.names import header_key
 from pipeline_config.errors import Refusal
@@ -16,36 +22,6 @@ from pipeline_config.layout import Layout, header_of
 from pipeline_config.messages.sentences import say
 
 HEADER_SEARCH_ROWS = 100
-PLANNED = (
-    "planned_arrival",
-    "planned_departure",
-    "planned",
-    "planned_arrival_min",
-    "planned_departure_min",
-)
-ACTUAL = ("actual_arrival", "actual_departure", "actual")
-DELAYS = tuple(f"{e}delay_{unit}" for e in ("arrival_", "departure_", "") for unit in ("min", "s"))
-# A table needs one column out of each group.
-NEEDED = {
-    "delays": (
-        ("service_date", "reported_at"),
-        ("service_date", "run_id"),
-        ("train",),
-        ("station",),
-        (*PLANNED, *ACTUAL),
-        (*ACTUAL, *DELAYS),
-    ),
-    "timetable": (("train", "number"), ("station",), PLANNED),
-    "stations": (("station", "name"),),
-    "sections": (("from_station", "section"), ("to_station", "section")),
-    "trains": (("train",),),
-    "restrictions": (("speed_kmh",), ("from_km", "from_station", "section", "place")),
-    "path_requests": (("order",), ("product",), ("origin",), ("destination",), ("departure",)),
-}
-# What the quarantine sheet adds. A file's own column of such a name gets OWN_SUFFIX there.
-QUARANTINE_COLUMNS = ("source_file", "source_row", "code", "reason")
-HINT_COLUMNS = ("planned_near", "actual_near", "of_run", "date_order", "decimal_mark")
-OWN_SUFFIX = " (own)"
 SAMPLE_ROWS = 20
 
 
@@ -81,36 +57,6 @@ class Match:
         return column in self.sources or bool(self.layout and column in self.layout.targets())
 
 
-@cache
-def _words() -> dict[str, dict[str, list[str]]]:
-    return tomllib.loads(files("data_lake.reading").joinpath("headers.toml").read_text("utf-8"))
-
-
-@cache
-def spellings(kind: str) -> dict[str, list[str]]:
-    """For each standard input column of a table, the keys of the headers that mean it."""
-    words, found = _words(), {}
-    for column, own in words[kind].items():
-        names = [column, *own, *words["shared"].get(column, ())]
-        stem, _, last = column.rpartition("_")
-        if last == "s":  # as for minutes, but the unit must be there
-            names = [stem, *words[kind][f"{stem}_min"]]
-            names = [name + unit for name in names for unit in words["units"]["s"]]
-        elif stem in ("planned", "actual"):
-            pairs = product(words["time_words"][stem], words["time_words"][last])
-            names += [name for a, b in pairs for name in (a + b, b + a)]
-        elif last in words["units"] and stem not in ("from", "to", *PLANNED):
-            names = [stem or column, *names]
-            names = [column, *(n + unit for n in names for unit in (*words["units"][last], ""))]
-        found[column] = list(dict.fromkeys(map(header_key, names)))
-    return found
-
-
-def sheet_columns(language: str) -> Sequence[str]:
-    """QUARANTINE_COLUMNS as a workbook heads them."""
-    return _words()["sheet"].get(language, QUARANTINE_COLUMNS)
-
-
 class Vocabulary:
     """The headers of one kind of table: the built-in ones, the user's layouts and the shipped."""
 
@@ -126,7 +72,7 @@ class Vocabulary:
 
     def find_header(self, rows: Sequence[Sequence[str]]) -> Header:
         """The row, or pair of rows, with the most known headers; or positions, for a layout."""
-        found = [(_in_english(row), at + 1) for at, row in enumerate(rows) if any(row)]
+        found = [(in_english(row), at + 1) for at, row in enumerate(rows) if any(row)]
         for at in range(1, len(rows)):
             # Figures under a header are data: only words make a second row of the header.
             if any(rows[at]) and not re.search(r"\d", "".join(rows[at])):
@@ -241,14 +187,6 @@ class Vocabulary:
         keys = _places(headers).keys()
         fitting = next((own for _, own in self.layouts if own <= keys), set())
         return len((self.known & keys) | fitting)
-
-
-def _in_english(row: Sequence[str]) -> Sequence[str]:
-    """A header with the columns that a quarantine workbook adds under their own names."""
-    for own in _words()["sheet"].values():
-        if set(own) <= set(row):
-            return [dict(zip(own, QUARANTINE_COLUMNS, strict=True)).get(name, name) for name in row]
-    return row
 
 
 def _places(headers: Sequence[str]) -> dict[str, list[int]]:

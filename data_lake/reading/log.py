@@ -8,8 +8,8 @@ import pandas as pd
 from data_lake.reading import calls
 from data_lake.reading.calls import EVENTS, TimeCells
 from data_lake.reading.cells import Cells
+from data_lake.reading.columns import ACTUAL, PLANNED
 from data_lake.reading.fields import Fields
-from data_lake.reading.headers import ACTUAL, PLANNED
 from data_lake.reading.stand_ins import take_cancellations, take_minutes_late
 from data_lake.reading.times import DAY_S
 from pipeline_config.messages.sentences import say

@@ -7,11 +7,12 @@ import pandas as pd
 
 from data_lake.formats import read_standard
 from data_lake.formats.detect import TooLarge
+from data_lake.reading.columns import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS
 from data_lake.reading.containers import allowance_for
 from data_lake.reading.delays import convert_delays
 from data_lake.reading.fields import Fields
 from data_lake.reading.frames import grid_of
-from data_lake.reading.headers import HINT_COLUMNS, OWN_SUFFIX, QUARANTINE_COLUMNS, Vocabulary
+from data_lake.reading.headers import Vocabulary
 from data_lake.reading.modes import trains_only
 from data_lake.reading.source import RawRows, in_part, read_grids, source_of
 from data_lake.reading.tables import convert_table

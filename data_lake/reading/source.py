@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from data_lake.reading.cells import Cells, Grid
+from data_lake.reading.columns import NEEDED
 from data_lake.reading.containers import Allowance, unpack
 from data_lake.reading.decoding import as_utf8
 from data_lake.reading.delimited import SURPLUS_HEADER, read_delimited
 from data_lake.reading.frames import read_parquet
-from data_lake.reading.headers import NEEDED, Match, NoTable, Vocabulary
+from data_lake.reading.headers import Match, NoTable, Vocabulary
 from data_lake.reading.layout_rules import apply_layout, dropped_rows
 from data_lake.reading.values import UNITS
 from data_lake.reading.workbooks import read_sheet, sheets
