@@ -47,7 +47,7 @@ def train_page(visit: Asked) -> Response:
         except (Refusal, InputError) as refusal:
             refused = visit.words.error(refusal)
     else:
-        visit.desk.what_ifs.warm(visit.workspace, visit.version, name)
+        visit.expect_what_ifs(name)
     path = calls[own].assign(tried_min=drawn["shift_min"] - calls["shift_min"])
     path["reserve_min"] = leg_min(path) - path["minimum_min"] - path["restriction_loss_min"]
     summary = trains.merge(run.read(results.TRAIN_SUMMARY).drop(columns="train_class"), on="train")

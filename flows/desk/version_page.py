@@ -99,7 +99,7 @@ def _annex(visit: Visit, run: Run | None) -> dict[str, Any]:
         return {"front": None}
     trains, sought = _trains(run, visit), visit.text("find")
     if len(trains):
-        visit.desk.what_ifs.warm(visit.workspace, visit.version, trains["train"].iloc[0])
+        visit.expect_what_ifs(trains["train"].iloc[0])
     shown = trains[trains["changed"]]
     if sought:
         texts = trains["train"] + " " + trains["origin"] + " " + trains["destination"]

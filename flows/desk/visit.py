@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from urllib.parse import parse_qsl, urlencode
 from zoneinfo import ZoneInfo
 
-from fastapi import Depends, HTTPException, Request, Response
+from fastapi import BackgroundTasks, Depends, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -54,6 +54,7 @@ class Visit:
         asked = request.query_params.get("language"), request.cookies.get(LANGUAGE_COOKIE)
         self.words = Words(next((each for each in asked if each in LANGUAGES), self.desk.language))
         self.by_script = request.headers.get("x-requested-with") == "desk"
+        self.afterwards = BackgroundTasks()
 
     @cached_property
     def settings(self) -> Settings:
@@ -72,6 +73,10 @@ class Visit:
         if self.version.cycle not in ANNEX_CYCLES:
             raise HTTPException(404)
         return published_run(self.workspace.root, self.version.id)
+
+    def expect_what_ifs(self, train: str) -> None:
+        """Opens the annex for them, once this page has gone out."""
+        self.afterwards.add_task(self.desk.what_ifs.warm, self.workspace, self.version, train)
 
     @property
     def signed_in(self) -> str | None:
@@ -129,7 +134,7 @@ class Visit:
                 **values,
             )
         )
-        return HTMLResponse(text, status)
+        return HTMLResponse(text, status, background=self.afterwards)
 
     def go_to(self, address: str) -> Response:
         """The answer to a form that was taken."""

@@ -9,9 +9,12 @@ import pandas as pd
 from railreserve.planning.gains import train_gains
 from railreserve.planning.plan import Planning
 from railreserve.timetable.calls import TIMES, renumbered, run_sums
+from railreserve.timetable.neighbours import runs_near
 from tasks.what_if.published import PublishedAnnex
 from tasks.what_if.times import Times
 
+FEW_TRAINS = 30  # our choice: past that, picking the near ones saves nothing
+INTERVAL_MIN = 30  # longer than any headway or station interval
 FIGURES = [
     *("reserve_min", "journey_min", "delay_saved_min", "worth_min"),
     *("delay_min", "all_delay_min", "all_knock_on_min"),
@@ -19,18 +22,17 @@ FIGURES = [
 
 
 def conflicts_since(plan: Planning, shift_min: np.ndarray, since: np.ndarray) -> list[str]:
-    """`Planning.new_conflicts`, sought among the trains that meet a section of one that moves."""
-    timetable, pieces = plan.timetable, plan.pieces.table
-    moved = run_sums(timetable, shift_min != since) > 0
+    """`Planning.new_conflicts`. If few trains move, it looks only at those that they come near."""
+    moved = run_sums(plan.timetable, shift_min != since) > 0
     if not moved.any():
         return []
-    links, ends = plan.network.links, ["from_station", "to_station"]
-    on_the_way = links["section"].isin(pieces["section"][moved[pieces["run"]]])
-    touching = links["section"][
-        links[ends].isin(links[ends][on_the_way].stack().unique()).any(axis=1)
-    ]
-    rows = timetable["run"].isin(pieces["run"][pieces["section"].isin(touching)]).to_numpy()
-    around = replace(plan, timetable=renumbered(timetable[rows]))
+    if moved.sum() > FEW_TRAINS:
+        return plan.new_conflicts(shift_min, since)
+    turnarounds = [minutes for _, minutes in plan.rules.turnarounds.values()]
+    reach_min = INTERVAL_MIN + np.nanmax([0, *turnarounds]) + 2 * np.abs([shift_min, since]).max()
+    near = runs_near(plan.timetable, plan.pieces, plan.network, moved, reach_min)
+    rows = near[plan.timetable["run"]]
+    around = replace(plan, timetable=renumbered(plan.timetable[rows]))
     return around.new_conflicts(shift_min[rows], since[rows])
 
 

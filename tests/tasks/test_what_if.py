@@ -3,6 +3,7 @@ import re
 import shutil
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -13,6 +14,7 @@ from tasks.demo.workspace import write_demo
 from tasks.runtime.planning import planning_of
 from tasks.what_if import WhatIf, pin_reserve
 from tasks.what_if.days import runs_on
+from tasks.what_if.one_train import conflicts_since
 from tasks.what_if.pins import keep_train, release_train
 from tests.support import audit
 from tests.support.cycles import run_stages
@@ -232,11 +234,14 @@ def test_a_kept_train_has_todays_times_and_figures(annex, run):
     assert figures.at["what_if", "journey_min"] == figures.at["today", "journey_min"]
 
 
-@pytest.mark.parametrize("train", ["1", "3", "6001"])
-def test_conflicts_sought_near_the_change_are_those_of_the_whole_timetable(annex, run, train):
-    plan, case = planning_of(run), annex.with_reserve(45, train=train)
-    shifts = (each.timetable()["shift_min"].to_numpy() for each in (case, annex))
-    assert case.breaches().get("conflict", []) == plan.new_conflicts(*shifts)
+def test_conflicts_sought_near_a_change_are_those_of_the_whole_timetable(run):
+    plan, random, found = planning_of(run), np.random.default_rng(1), 0
+    for train in random.choice(plan.trains["train"], 8):
+        shift_min = random.integers(-20, 20) * (plan.timetable["train"] == train).to_numpy(float)
+        everywhere = plan.new_conflicts(shift_min)
+        assert sorted(conflicts_since(plan, shift_min, plan.unmoved())) == sorted(everywhere)
+        found += len(everywhere)
+    assert found > 3
 
 
 def test_it_speaks_ukrainian(command):

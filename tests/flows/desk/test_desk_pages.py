@@ -7,8 +7,10 @@ import pytest
 
 from data_lake.approvals import approvals
 from data_lake.versions import find_version
+from data_lake.workspace import Workspace
 from tasks.runtime.run import published_run
 from tasks.what_if import WhatIf
+from tests.support.cycles import run_stages
 from tests.support.desk import OFFICES, STATIONS, troubled_log
 from tests.support.lake import contents, drop, take
 from tests.tasks.test_orders import answer
@@ -140,3 +142,14 @@ def test_the_language_is_remembered_and_no_english_is_left(desk, page, address):
     desk.get("/files?language=uk")
     text = text_of(desk.get(address.format(page)))
     assert re.findall(r"\b(?:the|and|of|is|min|train|not)\b", text, re.IGNORECASE) == []
+
+
+def test_an_annex_from_too_few_days_can_be_tried_too(desk, workspace):
+    shutil.rmtree(workspace.store.folder)
+    shutil.rmtree(workspace.published)
+    drop(workspace, "delays/log.csv", troubled_log(2))
+    run_stages(Workspace.open(workspace.root), date.today(), published=True)
+    page = f"/versions/{find_version(workspace).id}"
+    assert "norm" in text_of(desk.get(page))
+    tried = text_of(desk.get(f"{page}/train?name=101&try=reserve&minutes=2"), "tried")
+    assert "Journey time" in tried and "backtest" not in tried
