@@ -1,3 +1,4 @@
+import ast
 import re
 from collections import Counter
 from datetime import date
@@ -78,3 +79,20 @@ def test_numbers_dates_and_unknown_codes():
     assert uk.name("class", "{own}") == "{own}"
     assert [uk.figure(-1.256), en.figure(None)] == ["-1,26", "–"]
     assert en.figure(1234567.4, 0) == "1\u202f234\u202f567"
+
+
+def test_every_refusal_is_a_template_that_the_catalogue_has():
+    untranslated = []
+    for package in ("flows", "tasks", "data_lake", "pipeline_config", "railreserve"):
+        for path in (ROOT / package).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+                if getattr(getattr(node, "func", None), "id", "") in ("Refusal", "InputError"):
+                    text = node.args[0] if node.args else None
+                    worded = isinstance(text, ast.Constant) and re.search(
+                        r"\w [a-z]{2}", text.value
+                    )
+                    if isinstance(text, ast.JoinedStr) or (
+                        worded and text.value not in vocabulary("uk")
+                    ):
+                        untranslated.append(f"{path.relative_to(ROOT)}:{node.lineno}")
+    assert untranslated == []
