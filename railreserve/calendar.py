@@ -88,5 +88,6 @@ def coming_period(cycle: str, as_of: date, change: ChangeDay = LAST_SUNDAY_OF_MA
     if cycle == "private-locomotive":
         return Period(calendar_month(as_of).name, as_of, coming_year.last_day)
     raise InputError(
-        f"the cycle {cycle!r} has no period; use annual, monthly, rrmp or private-locomotive"
+        "the cycle {cycle!r} has no period; use annual, monthly, rrmp or private-locomotive",
+        cycle=cycle,
     )
