@@ -26,19 +26,19 @@ class WorkingTimes:
     """`WHEN`, and the `timing` that holds then."""
     calls: pd.DataFrame
     """`timing`, `train`, `sequence`, `station`, `stops`, `old_` and `new_` `arrival_min` and
-    `departure_min`, and `shift_min`; and for the leg that ends there, `change_min`, `reason` and
-    `make_up_min`. An origin has no arrival and no leg, and a destination no departure."""
+    `departure_min`, and `shift_min`; for the leg that ends there, `change_min`, `make_up_min` and
+    the base's `reason`. An origin has no arrival and no leg, a destination no departure."""
 
     def in_halves(self) -> pd.DataFrame:
         """`calls` as printed. A timing's minutes to make up add up to its total in the annex."""
         calls, timing = self.calls, self.calls["timing"].to_numpy()
         origin = calls["make_up_min"].isna().to_numpy()
-        old = {event: halves(calls[f"old_{event}_min"]) for event in EVENTS}
-        shift, totals = halves(calls["shift_min"]), self.timings["reserve_min"].to_numpy()[timing]
-        make_up = adding_up(timing, calls["make_up_min"].fillna(0), totals)
+        times = {name: halves(calls[name]) for name in calls.filter(regex="^(old|new)_")}
+        arriving, leaving = (times[f"new_{e}_min"] - times[f"old_{e}_min"] for e in EVENTS)
+        shift, totals = np.where(origin, leaving, arriving), self.timings["reserve_min"].to_numpy()
+        make_up = adding_up(timing, calls["make_up_min"].fillna(0), totals[timing])
         return calls.assign(
-            **{f"old_{event}_min": old[event] for event in EVENTS},
-            **{f"new_{event}_min": old[event] + shift for event in EVENTS},
+            **times,
             shift_min=shift,
             change_min=np.where(origin, np.nan, shift - np.roll(shift, 1)),
             make_up_min=np.where(origin, np.nan, make_up),
@@ -106,7 +106,7 @@ def _on_other_days(
         key = ["train", "valid_from", "sequence"]
         lost = calls[key].merge(losses[[*key, "loss_min"]], "left", key)["loss_min"]
         calls["restriction_loss_min"] = lost.fillna(0)
-    return calls[list(base)]
+    return calls[list(base)].assign(reason="")
 
 
 def _marks(calls: pd.DataFrame, minutes: pd.DataFrame) -> pd.Series:

@@ -21,7 +21,7 @@ def reasons(
 
     def reason(train: str) -> str:
         clauses = [
-            _clause(words, way, moved[train], base[train])
+            _clause(words, way, moved[train])
             for way, moved in (("more", more), ("less", less))
             if train in moved
         ]
@@ -43,7 +43,7 @@ def _moved(calls: pd.DataFrame, sign: int) -> dict[str, Row]:
     return {row["train"]: row for row in rows_of(largest)}
 
 
-def _clause(words: Words, way: str, moved: Row, explained: bool) -> str:
+def _clause(words: Words, way: str, moved: Row) -> str:
     said = words(
         f"why.{way}" if moved["legs"] == 1 else f"why.{way}_spread",
         total=words.number(moved["total_min"], 1),
@@ -51,5 +51,5 @@ def _clause(words: Words, way: str, moved: Row, explained: bool) -> str:
         minutes=words.number(moved["minutes"], 1),
         leg=moved["leg"],
     )
-    cause = words.name("reason", moved["reason"]) if explained and moved["reason"] else ""
+    cause = words.name("reason", moved["reason"]) if moved["reason"] else ""
     return f"{said} ({cause})" if cause else said

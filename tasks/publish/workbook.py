@@ -81,7 +81,6 @@ def timetable(edition: Edition) -> Sheet:
     """Times are fractions of a day, so one after midnight is over 1 and they subtract rightly."""
     words, times = edition.words, edition.times
     calls, days = times.calls, pd.array(times.labels, "str")
-    base = times.timings["base"].to_numpy()[calls["timing"]]
     moved = calls["change_min"].abs() > 0
     clocks = [
         SheetColumn(words(f"head.{name}"), (t.mask(t < 0, t + DAY_MIN)) / DAY_MIN, "hh:mm:ss")
@@ -95,7 +94,7 @@ def timetable(edition: Edition) -> Sheet:
         _said(words, "head.passes", calls["stops"], {True: "", False: words("list.yes")}.get),
         *clocks,
         *_numbers(words, calls.assign(change_min=calls["change_min"].where(moved)), "change_min"),
-        _coded(words, "column.reason", calls["reason"].where(moved & base), "reason"),
+        _coded(words, "column.reason", calls["reason"].where(moved), "reason"),
     ]
 
 
