@@ -36,7 +36,8 @@ def random_days(
     draws = np.append(draws, draws[:LANES])
     # An exponential draw passes -ln(chance) with that chance, and its excess is exponential too.
     exposed = chance > 0
-    law = np.float32([-np.log(np.where(exposed, chance, 1)), mean_min * exposed, graph.own_slack])
+    threshold = -np.log(np.where(exposed, chance, 1))
+    law = np.array([threshold, mean_min * exposed, graph.own_slack], np.float32)
     # The spare last row stays zero, and stands for the event before a train's first.
     hold, alone = np.zeros((2, size + 1, LANES), np.float32)
     went_first, held = np.zeros((size + 1, LANES), bool), np.zeros(LANES, np.float32)
@@ -45,7 +46,7 @@ def random_days(
     totals, by_day = np.zeros((2, size)), np.zeros((-(-days // LANES), LANES))
     for turn, day_totals in enumerate(by_day):
         places[exposed] = generator.integers(QUANTILES, size=exposed.sum(), dtype=np.uint32)
-        wanted = np.float32(turn * LANES + np.arange(LANES) < days)
+        wanted = (turn * LANES + np.arange(LANES) < days).astype(np.float32)
         _run_alone(graph.previous, law, draws, places, wanted, alone, totals[1])
         state = hold, alone, went_first, held
         _run_together(graph, law, draws, places, wanted, *state, is_counted, totals[0], day_totals)

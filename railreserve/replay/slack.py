@@ -14,8 +14,9 @@ from railreserve.timetable.gaps import filled_delays
 
 # Our assumptions.
 ON_TIME_MIN = 0.5
-HURRIED_MIN = 2
-FEWEST_HURRIED = 8
+HURRIED_MIN = 1  # more than this, as one minute may be only the rounding of a clock
+FEWEST_HURRIED = 5
+FAST_SHARE = 0.1
 POOL_WIDTH_MIN = 10_000  # more than any leg takes, so that one sorted key holds pool and time
 
 
@@ -68,8 +69,8 @@ def _saved(
     key = pd.factorize(place)[0] * float(POOL_WIDTH_MIN)
     easy = ended <= ON_TIME_MIN
     at_most = key + np.where(easy, took + ON_TIME_MIN - ended, took).clip(0, POOL_WIDTH_MIN - 1)
-    hurried = (place >= 0) & credible & (began >= HURRIED_MIN)
-    times, share = _distributions(at_most[hurried], ~easy[hurried])
+    hurried = (place >= 0) & credible & (began > HURRIED_MIN + 1e-6)
+    times, share = _distributions(at_most[hurried], took[hurried], ~easy[hurried])
     saved = np.zeros(len(took))
     if not len(times):
         return saved
@@ -83,21 +84,27 @@ def _saved(
     return saved
 
 
-def _distributions(times: np.ndarray, exact: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The exact times in order, and the share of each one's pool that takes no longer.
+def _distributions(
+    at_most: np.ndarray, took: np.ndarray, exact: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each pool's times in order, and the share of the pool that needs no longer than each.
 
-    A bound under a pool's fastest exact time is not believed.
+    What the exact times leave open goes to the pool's fast time. A bound under that is not
+    believed: a late train whose next time went unreported looks as if it had caught up.
     """
-    order = np.lexsort((exact, times))
-    seen = pd.DataFrame({"time": times[order], "exact": exact[order]})
-    pools = seen["time"].where(seen["exact"]).groupby(seen["time"] // POOL_WIDTH_MIN)
-    seen = seen[
-        (seen["time"] >= pools.transform("min")) & (pools.transform("count") >= FEWEST_HURRIED)
-    ]
-    pool = seen["time"] // POOL_WIDTH_MIN
-    no_slower = seen.groupby(pool).cumcount() + 1
-    kept = (1 - 1 / no_slower).where(seen["exact"] & (no_slower > 1), 1.0)
-    share = kept[::-1].groupby(pool).cumprod()[::-1] / kept
+    seen = pd.DataFrame({"pool": at_most // POOL_WIDTH_MIN, "time": at_most, "exact": exact})
+    seen = seen.assign(took=seen["pool"] * POOL_WIDTH_MIN + took.clip(0, POOL_WIDTH_MIN - 1))
+    seen = seen[seen.groupby("pool")["time"].transform("size") >= FEWEST_HURRIED]
+    if seen.empty:
+        return np.empty(0), np.empty(0)
+    fastest_exact = seen["time"].where(seen["exact"]).groupby(seen["pool"]).min()
+    fast = np.fmin(fastest_exact, seen.groupby("pool")["took"].quantile(FAST_SHARE, "lower"))
+    floors = fast.rename("time").reset_index().assign(exact=True)
+    seen = pd.concat([floors, seen[seen["time"] >= seen["pool"].map(fast)]], ignore_index=True)
+    seen = seen.sort_values("time", kind="stable")
+    no_slower = seen.groupby("pool").cumcount()
+    kept = (1 - 1 / no_slower.clip(1)).where(seen["exact"] & (no_slower > 1), 1.0)
+    share = kept[::-1].groupby(seen["pool"]).cumprod()[::-1] / kept
     return seen.loc[seen["exact"], "time"].to_numpy(), share[seen["exact"]].to_numpy()
 
 

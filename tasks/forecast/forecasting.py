@@ -36,8 +36,8 @@ from tasks.runtime.planning import rules_of
 from tasks.runtime.preparing import own_timetable, whole_log
 from tasks.runtime.run import Run
 
-# Our choices. A national network has evidence enough in a few weeks, and answers in seconds.
-MOST_CALLS = 500_000
+# Our choices. A punctual line needs months to show enough late trains; a nation needs weeks.
+MOST_DAYS, MOST_CALLS = 182, 500_000
 FEWEST_WEEKS = 2
 
 
@@ -54,7 +54,7 @@ def forecast_of(workspace: Workspace, path: Path, as_of: date | None = None) -> 
             inbox=workspace.inbox("delays"),
         )
     as_of = as_of or max(today(settings), held[-1] + timedelta(days=1))
-    history = catalogue.between(held[-settings.cycles.monthly_history_days :][0], held[-1])
+    history = catalogue.between(held[-MOST_DAYS:][0], held[-1])
     history = history.between(_latest_weeks(history, WAY_WEEKS).min().date(), None)
     begins = running_days(draft)["first_day"].fillna(pd.Timestamp(as_of)).min().date()
     day = max(as_of, begins)

@@ -31,7 +31,7 @@ def test_the_cautious_replay_overprices_the_same_cut():
 
 
 def test_with_too_few_late_trains_no_slack_is_assumed():
-    run_min, _ = hidden_slack(driven(timetable_with(2.5), 2))
+    run_min, _ = hidden_slack(driven(timetable_with(2.5, trains=4), 1))
     assert not run_min.any()
 
 
@@ -60,3 +60,10 @@ def test_time_newly_lost_comes_out_of_the_slack_first():
     days, still = HurriedDays(log, NETWORK, Rules()), np.zeros(len(log))
     slowed = days.replay(still, still + 1)[DELAYS[0]].clip(0).mean()
     assert slowed == pytest.approx(true_delay_min(timetable_with(1.5)), rel=0.15)
+
+
+def test_late_trains_that_caught_up_teach_too():
+    """With so much reserve, hardly a train is late at both ends of a leg."""
+    log = driven(timetable_with(8), 120)
+    found = replayed_min(HurriedDays(log, NETWORK, Rules()), log, 4)
+    assert found == pytest.approx(true_delay_min(timetable_with(4)), rel=0.15)
