@@ -113,8 +113,10 @@ def _calendars(runs: pd.DataFrame, weekday_of_day: np.ndarray) -> tuple[pd.DataF
     few = did.sum(axis=1) < OCCASIONAL_RUNS
     could += since * few[:, None]
     weekdays = (did > 0) & np.where(few[:, None], did == could, 2 * did >= could)
-    # Nothing tells against a weekday that has not come yet, unless the train has missed another.
-    weekdays |= (could + since == 0) & (did == could + since).all(axis=1, keepdims=True)
+    # Nothing tells against a weekday that has not come yet, unless the train has missed another,
+    # or may be one of those that a log numbers anew each day.
+    daily = (did == could + since).all(axis=1) & ((did.sum(axis=1) > 1) | (len(passed) <= 7))
+    weekdays |= (could + since == 0) & daily[:, None]
     regular = weekdays.any(axis=1)
     missed = np.where(regular, (since * weekdays).sum(axis=1), STOPPED_RUNS)
     one_off = few & ~regular & (runs.groupby("number").size() < OCCASIONAL_RUNS)

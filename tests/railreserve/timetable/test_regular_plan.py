@@ -109,6 +109,14 @@ def test_a_train_that_stopped_or_ran_once_is_not_published_but_a_pause_and_a_new
     }
 
 
+def test_a_train_that_is_numbered_anew_each_day_is_in_the_plan_once_a_day():
+    paths = paths_of(own_of(*(rows_of(f"run {day}", [day]) for day in DAYS[:14])))
+    assert {name: path[0].index("1") for name, path in paths.items()} == {
+        f"run {day}": day % 7 for day in DAYS[7:14]
+    }
+    assert all(path[0].count("1") == 1 for path in paths.values())
+
+
 def test_a_gap_in_the_log_stops_no_train():
     own = own_of(rows_of("1", DAYS[:30]), rows_of("2", [*DAYS[:30], 200]))
     assert list(paths_of(own)) == ["1", "2"]
