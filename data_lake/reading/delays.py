@@ -13,7 +13,7 @@ from data_lake.reading.fields import Fields
 from data_lake.reading.hints import leave_times_near, read_time_near, rejoin_runs
 from data_lake.reading.lateness import time_runs
 from data_lake.reading.log import Log, read_log
-from data_lake.reading.namesakes import part_namesakes
+from data_lake.reading.namesakes import join_copies, part_namesakes
 from data_lake.reading.oddities import note_seconds, odd_rows
 from data_lake.reading.ordering import SLIP_S, RunRows, after
 from data_lake.reading.run_codes import run_codes
@@ -77,6 +77,9 @@ def _call_rows(fields: Fields, log: Log, by_event: bool) -> np.ndarray:
         rows = events.paired_rows(fields, log, rows)
     if not dated:
         count_back(fields, log, rows[log.day[rows] == 0])
+    if fields.has("run_id") and join_copies(log, rows):
+        again = calls.same_call_twice(log.run, log.station, rows)
+        rows = events.distinct_rows(fields, log, rows, again, by_event=False)
     return rows[fields.faults.sound[rows]]
 
 

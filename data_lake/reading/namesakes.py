@@ -3,6 +3,7 @@
 The limits here are our assumptions.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
@@ -85,6 +86,28 @@ def part_namesakes(fields: Fields, log: Log, rows: np.ndarray, again: np.ndarray
     if part.any():
         part[twins.index] = part[twins.to_numpy()]
         log.run = run_numbers(log.day, log.train, log.run * (part.max() + 1) + part)
+
+
+def join_copies(log: Log, rows: np.ndarray) -> bool:
+    """Makes one run of those that a publisher lists under two ids, and says if there were any.
+
+    A run is a copy if another of its date and number has all of its planned calls.
+    """
+    firsts = rows[np.unique(log.run[rows], return_index=True)[1]]
+    runs = pd.DataFrame({"day": log.day[firsts], "number": log.train.take(firsts).ids()})
+    runs = runs.set_axis(log.run[firsts])
+    runs = runs[runs.duplicated(keep=False)]
+    rows = rows[np.isin(log.run[rows], runs.index)]
+    planned: dict[int, set[tuple[int, float]]] = defaultdict(set)
+    keys = zip(log.station.take(rows).ids().tolist(), log.first_s(rows).tolist(), strict=True)
+    for run, key in zip(log.run[rows].tolist(), keys, strict=True):
+        planned[run].add(key)
+    whole = np.arange(log.run.max(initial=0) + 1)
+    for places in runs.groupby(["day", "number"]).indices.values():
+        own = sorted(runs.index.to_numpy()[places].tolist(), key=lambda run: -len(planned[run]))
+        whole[own] = [next(one for one in own if planned[run] <= planned[one]) for run in own]
+    log.run, before = whole[log.run], log.run
+    return bool((log.run != before).any())
 
 
 def _twins(log: Log, again: np.ndarray) -> pd.Series:

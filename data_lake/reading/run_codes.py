@@ -1,7 +1,9 @@
 """A code for each run, such that a date and a code are one run and a route keeps its code."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,14 @@ USUAL = 0.75
 Route = tuple[str, ...]
 
 
+class NumberedRun(NamedTuple):
+    day: float
+    route: Route
+    leaves: str
+    branch: bool
+    """Whether it has an arrival at its first point, as a part that leaves another train has."""
+
+
 def run_codes(fields: Fields, log: Log, rows: np.ndarray, first_s: np.ndarray) -> Cells:
     """The train of each of `rows`, which are in running order: 705, or 705 (Ash–Elm) if shared."""
     runs = RunRows(log.run[rows])
@@ -29,42 +39,67 @@ def run_codes(fields: Fields, log: Log, rows: np.ndarray, first_s: np.ndarray) -
         shared |= log.train.take(origins).spread(log.train.values.str.contains("/", regex=False))
     if not shared.any():
         return log.train.take(rows)
-    codes = log.train.take(origins).text()
-    table = table[table["number"].isin(table.loc[shared, "number"])]
-    ends = np.append(runs.starts[1:], len(rows))
-    table = table.assign(
-        route=[tuple(log.station.at(rows[runs.starts[at] : ends[at]])) for at in table.index],
-        leaves=[clock(first_s[runs.starts[at]] % DAY_S)[:5] for at in table.index],
-        branch=(log.planned.codes[origins[table.index], 0] > 0),
-    )
-    suffixes = pd.concat([_suffixes(own) for _, own in table.groupby("number")])
-    suffixes = suffixes[suffixes != ""]
-    codes[suffixes.index] += " (" + suffixes + ")"
-    if len(suffixes):
-        fields.notes.append(
-            say(
-                "Runs that share a number, or branch off a train, got their own codes: {names}.",
-                names=listed(sorted(set(codes[suffixes.index])), 5),
-            )
+    codes, own_codes = log.train.at(origins), set()
+    stations, ends = log.station.values.to_numpy(object), np.append(runs.starts[1:], len(rows))
+
+    def described(at: int) -> NumberedRun:
+        route = tuple(stations[log.station.codes[rows[runs.starts[at] : ends[at]]]])
+        leaves = clock(first_s[runs.starts[at]] % DAY_S)[:5]
+        return NumberedRun(
+            log.day[origins[at]], route, leaves, log.planned.codes[origins[at], 0] > 0
         )
-    return Cells.of(codes.tolist()).take(runs.of_row)
+
+    numbers = table.groupby("number").indices
+    for number in table.loc[shared, "number"].unique():
+        places = numbers[number].tolist()
+        for at, suffix in zip(places, _suffixes(list(map(described, places))), strict=True):
+            if suffix:
+                codes[at] += f" ({suffix})"
+                own_codes.add(codes[at])
+    if not own_codes:
+        return log.train.take(rows)
+    fields.notes.append(
+        say(
+            "Runs that share a number, or branch off a train, got their own codes: {names}.",
+            names=listed(sorted(own_codes), 5),
+        )
+    )
+    return Cells.of(codes).take(runs.of_row)
 
 
-def _suffixes(runs: pd.DataFrame) -> pd.Series:
+def _suffixes(runs: list[NumberedRun]) -> list[str]:
     """For the runs of one number: the ends of the route, and the time where that is not enough."""
-    usual = _usual_routes(runs["route"].tolist())
-    suffix = pd.Series([f"{usual[r][0]}–{usual[r][-1]}" for r in runs["route"]], runs.index)
-    trunks = suffix if runs["branch"].all() else suffix[~runs["branch"]]
-    shares = trunks.value_counts(normalize=True)
-    suffix = suffix.mask((suffix == shares.index[0]) & (shares.iloc[0] >= USUAL), "")
+    usual = _usual_routes([run.route for run in runs])
+    ends = [f"{usual[run.route][0]}–{usual[run.route][-1]}" for run in runs]
+    trunks = [own for own, run in zip(ends, runs, strict=True) if not run.branch] or ends
+    main, count = Counter(trunks).most_common(1)[0]
+    ends = ["" if own == main and count >= USUAL * len(trunks) else own for own in ends]
     # Of runs on one route and date, the likeliest keeps the code, unless that is the daily rule.
-    rank = runs["leaves"].map(runs["leaves"].value_counts()) + runs["route"].map(len) / 1000
-    keys = runs.assign(suffix=suffix, rank=-rank).sort_values(["rank", "leaves"])
-    again = keys.duplicated(["day", "suffix"]).reindex(runs.index)
-    timed = again | (again.groupby(suffix).transform("mean") > 1 - USUAL)
-    suffix = suffix.mask(timed, (suffix + " " + runs["leaves"]).str.strip())
-    turn = suffix.groupby([runs["day"], suffix]).cumcount()
-    return suffix.mask(turn > 0, suffix + ", " + (turn + 1).astype("str"))
+    times = Counter(run.leaves for run in runs)
+    likeliest = sorted(
+        range(len(runs)), key=lambda at: (-times[runs[at].leaves], -len(runs[at].route))
+    )
+    again = _turns([(runs[at].day, ends[at]) for at in likeliest])
+    repeats = {at for at, turn in zip(likeliest, again, strict=True) if turn}
+    twice, total = Counter(ends[at] for at in repeats), Counter(ends)
+    suffixes = [
+        f"{own} {run.leaves}".strip()
+        if at in repeats or twice[own] > (1 - USUAL) * total[own]
+        else own
+        for at, (own, run) in enumerate(zip(ends, runs, strict=True))
+    ]
+    turns = _turns([(run.day, own) for run, own in zip(runs, suffixes, strict=True)])
+    return [
+        f"{own}, {turn + 1}" if turn else own for own, turn in zip(suffixes, turns, strict=True)
+    ]
+
+
+def _turns(keys: list[tuple[float, str]]) -> Iterator[int]:
+    """For each key, how often it has come before."""
+    seen: Counter[tuple[float, str]] = Counter()
+    for key in keys:
+        yield seen[key]
+        seen[key] += 1
 
 
 def _usual_routes(routes: list[Route]) -> dict[Route, Route]:

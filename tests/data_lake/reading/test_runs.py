@@ -224,3 +224,15 @@ def test_unix_dotted_and_zoned_times(run, planned, actual):
 def test_freight_by_ukrainian_numbering_is_named(read):
     reading = read(text(trip(2, 2104, "AB", 480, category=""), trip(2, 7, "AB", 480, category="")))
     assert "Ukrainian numbering made these trains freight: 2104." in reading.notes[-1]
+
+
+def test_a_run_that_a_collector_lists_under_two_ids_is_one(read):
+    reading = read("""
+        snapshot,run_id,train,seq,station,planned,delay,passed
+        2026-03-02 22:00,x,7,1,A,21:00,5,1
+        2026-03-02 22:00,x,7,2,B,23:30,5,0
+        2026-03-03 03:00,y,7,1,A,21:00,,1
+        2026-03-03 03:00,y,7,2,B,23:30,9,1
+    """)
+    assert routes(reading) == {(2, "7"): "AB"}
+    assert reading.accepted["arrival_delay_min"].tolist() == [5, 9]
