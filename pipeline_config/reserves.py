@@ -65,6 +65,8 @@ class Reserves(Group):
     The ratio of a class's unit costs replaces it."""
     least_gain_min: float = Field(0.5, ge=0)
     """A train changes only if that is worth this many minutes a run, and clear of noise."""
+    least_period_gain_min: float = Field(45, ge=0)
+    """And this many over all its runs in the period, for the work of retyping and briefing it."""
     kept_trains: tuple[str, ...] = ()
     """Trains that keep the times in force, such as ["101", "743"]."""
     noise: float = Field(0.6, ge=0)

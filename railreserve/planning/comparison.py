@@ -55,7 +55,7 @@ def _fault(plan: Planning, candidate: Candidate, found: pd.DataFrame) -> str:
         return "destination"
     changed = run_sums(plan.timetable, np.abs(candidate.shift_min)) > TOLERANCE_MIN
     worth, cut = found.loc[["worth_min", "delay_cut_pct"], "value"]
-    slight = worth < plan.options.least_gain_min * changed.mean() or cut < 0
+    slight = worth < (plan.least_gain * changed).mean() or cut < 0
     slight &= candidate.kind not in ("allocation", "user")
     unsure = found.at["worth_min", "low"] <= TOLERANCE_MIN
     return "no_gain" if candidate.kind != "present" and (slight or unsure) else ""

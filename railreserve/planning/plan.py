@@ -20,6 +20,7 @@ from railreserve.strategies.candidates import Proposer
 from railreserve.strategies.occupancy import Occupancy
 from railreserve.timetable.calls import on_days, ordinary_runs, renumbered, run_sums, shifted
 from railreserve.timetable.pieces import Pieces
+from railreserve.timetable.running_days import runs_a_day
 from railreserve.worth import Valuation
 
 LEARNING_ROLES = ("fit", "validation")
@@ -44,6 +45,7 @@ class PlanningOptions:
     valuation: Valuation
     destination_cap_min: float
     least_gain_min: float
+    least_period_gain_min: float
     kept_trains: tuple[str, ...]
 
 
@@ -106,10 +108,15 @@ class Planning:
         """The rows of the trains that the settings keep as they are."""
         return self.paths_named(self.options.kept_trains)[self.timetable["run"]]
 
-    @property
+    @cached_property
     def least_gain(self) -> np.ndarray:
-        """For each path, the worth a run for which it changes."""
-        return np.full(len(self.trains), float(self.options.least_gain_min))
+        """For each path, the worth a run for which it changes: more, if it has few runs to come.
+
+        An occasional train is taken to run once a week.
+        """
+        days = (self.period.last_day - self.period.first_day).days + 1
+        runs = runs_a_day(self.timetable).clip(1 / 7) * days
+        return np.maximum(self.options.least_gain_min, self.options.least_period_gain_min / runs)
 
     @cached_property
     def proposer(self) -> Proposer:

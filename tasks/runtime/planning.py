@@ -117,6 +117,7 @@ def _planning(run: Run) -> Planning:
         Valuation(lateness_weights(settings), tuple(settings.norms.freight_classes), weights),
         reserves.destination_cap_min,
         reserves.least_gain_min,
+        reserves.least_period_gain_min,
         reserves.kept_trains,
     )
     return Planning(

@@ -21,6 +21,7 @@ def facts(run: Run, words: Words) -> dict[str, Any] | None:
         "changed": len(gains),
         "trains": len(run.read(results.TRAINS)),
         "least_gain_min": run.settings.reserves.least_gain_min,
+        "least_period_gain_min": run.settings.reserves.least_period_gain_min,
         "weights": lateness_weights(run.settings),
         "first_changes": summary.get("first_changes"),
         "given_back": summary.get("given_back"),
