@@ -20,9 +20,14 @@ TRAINS = 5
 
 
 def measure_desk(workspace: Workspace) -> list[dict]:
-    """In Chromium, from asking to the page's load event. The trains are those that gain most."""
+    """In Chromium, from asking until the page's last part is there, for the most changed trains."""
     version = f"/versions/{find_version(workspace).id}"
-    trains = published_run(workspace.root).read("gains")["train"].head(TRAINS).tolist()
+    trains = (
+        published_run(workspace.root)
+        .read("train_summary")
+        .nlargest(TRAINS, "moved_min")["train"]
+        .tolist()
+    )
     with served_desk(workspace.root) as url, chromium() as browser:
         page = browser.new_page()
 
