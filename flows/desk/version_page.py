@@ -17,7 +17,7 @@ from pipeline_config.errors import Refusal
 from tasks.orders.published import bookings_of
 from tasks.orders.tables import document_name
 from tasks.orders.words import OrderWords, order_words
-from tasks.publish.edition import station_names
+from tasks.publish.edition import named, station_names
 from tasks.publish.front import front_page
 from tasks.runtime.dates import period_of
 from tasks.runtime.records import records
@@ -118,20 +118,25 @@ def _trains(run: Run, visit: Visit) -> pd.DataFrame:
     """Every train, the changed ones first and by gain, each with the leg that changes most."""
     names = station_names(run.input("stations"), visit.words.language)
     calls, trains = run.read(results.PROPOSED_TIMETABLE), run.read(results.TRAINS)
-    station = calls["station"].map(names).astype("str").fillna(calls["station"])
-    legs = calls.assign(leg=station.shift() + " – " + station)[calls["change_min"] != 0]
-    legs = legs.sort_values("change_min", ascending=False, kind="stable").drop_duplicates("train")
-    summary = run.read(results.TRAIN_SUMMARY)
-    summary["delay_saved_min"] = summary["delay_now_min"] - summary["delay_new_min"]
+    legs = calls[["train", "station", "change_min", "reason"]].assign(
+        start=calls["station"].shift()
+    )
+    legs = legs[legs["change_min"] != 0].sort_values("change_min", ascending=False, kind="stable")
+    legs = legs.drop_duplicates("train").set_index("train")
+    legs["leg"] = named(legs["start"], names) + " – " + named(legs["station"], names)
+    summary = run.read(results.TRAIN_SUMMARY).set_index("train")
     gains = run.read(results.GAINS) if run.has(results.GAINS) else results.GAINS.empty()
-    summary = gains.set_index("train").combine_first(summary.set_index("train"))
+    gains = gains.set_index("train")[["rank", "worth_min", "delay_saved_min", "share_pct"]]
     trains = trains[["train", "train_class", "origin", "destination", "departure_min"]]
-    trains = trains.join(summary.drop(columns="train_class"), on="train")
-    trains = trains.join(legs.set_index("train")[["leg", "change_min", "reason"]], on="train")
+    for more in (legs, gains, summary["journey_added_min"]):
+        trains = trains.join(more, on="train")
+    # An earlier release's version has no ranking, and goes by the delay saved.
+    saved_min = trains["train"].map(summary["delay_now_min"] - summary["delay_new_min"])
+    trains["delay_saved_min"] = trains["delay_saved_min"].fillna(saved_min)
     on_some_days = run.read(results.TIMETABLE_VARIANTS).query("shift_min != 0")["train"]
     trains["changed"] = trains["leg"].notna() | trains["train"].isin(on_some_days)
     for end in ("origin", "destination"):
-        trains[end] = trains[end].map(names).astype("str").fillna(trains[end])
+        trains[end] = named(trains[end], names)
     order = {"changed": False, "rank": True, "delay_saved_min": False}
     return trains.sort_values(list(order), ascending=list(order.values()), kind="stable")
 
