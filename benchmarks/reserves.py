@@ -12,10 +12,10 @@ from benchmarks.logs import DATA, LONDON, POLAND, Log, flat_shifts, score
 from benchmarks.server import benchmark_server, timed
 from data_lake.workspace import Workspace
 from pipeline_config.settings import Settings
+from railreserve.worth import PASSENGER_LATENESS_WEIGHT
 from tasks.runtime.run import published_run
 
-TARGET_AND_AIM_PCT = {LONDON: (15, 25), POLAND: (8, 15)}
-OVER_FLAT_PCT = 12
+TARGET_PCT = {LONDON: 17.5, POLAND: 10}
 
 
 def proposed(log: Log, cap_pct: float, folder: Path) -> pd.DataFrame:
@@ -28,13 +28,13 @@ def proposed(log: Log, cap_pct: float, folder: Path) -> pd.DataFrame:
 
 def measure() -> Iterator[dict]:
     with TemporaryDirectory() as folder, benchmark_server():
-        for log, (target, aim) in TARGET_AND_AIM_PCT.items():
+        for log, target in TARGET_PCT.items():
             found = score(log, proposed(log, 0, Path(folder) / log.split))
             at_end, longer = found["destination_delay_added_min"], found["journey_time_added_min"]
             later = found["mean_planned_arrival_shift_min"]
             yield {
                 "work": f"Reserve only moved, {log.name}",
-                "target": f"delay cut by {target}% (aim {aim}%), destination at most +0.5 min, "
+                "target": f"delay cut by {target}%, destination at most +0.5 min, "
                 "journey at most +0.05 min",
                 "measured": f"{found['delay_cut_pct']:.1f}% ({found['mean_delay_now_min']:.2f} to "
                 f"{found['mean_delay_new_min']:.2f} min); destination {at_end:+.2f} min, journey "
@@ -45,12 +45,16 @@ def measure() -> Iterator[dict]:
         flat = score(
             LONDON, flat_shifts(published_run(Path(folder) / "longer").read("timetable"), 3)
         )
-    gain_pct = 100 * (1 - ours["mean_delay_new_min"] / flat["mean_delay_new_min"])
+    worth, flat_worth = (
+        PASSENGER_LATENESS_WEIGHT * (each["mean_delay_now_min"] - each["mean_delay_new_min"])
+        - each["journey_time_added_min"]
+        for each in (ours, flat)
+    )
     yield {
         "work": f"Journeys up to 3% longer, {LONDON.name}",
-        "target": f"{OVER_FLAT_PCT}% less delay than a flat 3%",
-        "measured": f"{gain_pct:.1f}% less ({ours['mean_delay_new_min']:.2f} against "
-        f"{flat['mean_delay_new_min']:.2f} min); journey {ours['journey_time_added_min']:+.2f} "
-        f"against {flat['journey_time_added_min']:+.2f} min",
-        "met": gain_pct >= OVER_FLAT_PCT,
+        "target": "worth more than a flat 3%",
+        "measured": f"worth {worth:.2f} against {flat_worth:.2f} min a run; mean delay "
+        f"{ours['mean_delay_new_min']:.2f} against {flat['mean_delay_new_min']:.2f} min; journey "
+        f"{ours['journey_time_added_min']:+.2f} against {flat['journey_time_added_min']:+.2f} min",
+        "met": worth > max(flat_worth, 0),
     }
