@@ -50,11 +50,7 @@ def with_interval(
     value, low, high = (
         words.figure(figure[end], decimals, signed) for end in ("value", "low", "high")
     )
-    return (
-        value
-        if figure["low"] is None
-        else words("follow_up.interval", value=value, low=low, high=high)
-    )
+    return value if low == high else words("follow_up.interval", value=value, low=low, high=high)
 
 
 def group_rows(found: Mapping[str, Any], words: Words) -> list[dict[str, str]]:

@@ -139,8 +139,6 @@ class ForecastWording:
 
     def _figure(self, measures: Mapping[str, Any] | None, name: str) -> str:
         figure = (measures or {}).get(name)
-        if figure and figure["low"] == figure["high"]:
-            figure = {**figure, "low": None}
         return with_interval(figure, self.words, 1 if name.endswith("_pct") else 2)
 
     def _place(self, *codes: str) -> str:
