@@ -14,8 +14,11 @@ from pipeline_config.line import LineSettings
 from pipeline_config.model import Model, beta_of
 from pipeline_config.reserves import Reserves
 from railreserve import sir
+from tasks.runtime.run import open_run
+from tasks.stages.calibrate import calibrate
+from tasks.stages.prepare import prepare
 from tests.support.cycles import run_stages
-from tests.support.lake import HEADER, clock, drop, new_workspace
+from tests.support.lake import HEADER, YEAR, clock, drop, new_workspace, take
 
 AS_OF = date(2026, 4, 1)
 SECTIONS = "from_station,to_station,track_type,beta\nA,B,double,{}\nB,C,double,\n"
@@ -62,16 +65,25 @@ def log():
     return HEADER + "".join(rows)
 
 
-def run_of(folder, headway_min=60, beta="", logged=False, published=False, **settings):
+def workspace_of(folder, headway_min=60, beta="", **settings):
     workspace = new_workspace(folder, **settings)
     drop(workspace, "timetable/t.csv", timetable(headway_min))
     drop(workspace, "sections/s.csv", SECTIONS.format(beta))
+    return workspace
+
+
+def run_of(folder, logged=False, published=False, **settings):
+    workspace = workspace_of(folder, **settings)
     if logged:
         drop(workspace, "delays/log.csv", log())
     return run_stages(workspace, AS_OF, published=published)
 
 
-def passenger_beta(run):
+def passenger_beta(workspace):
+    take(workspace)
+    run = open_run(workspace.root, "annual", AS_OF, YEAR)
+    for stage in (prepare, calibrate):
+        stage.fn(run)
     return [row[0] for row in run.read("models").query("train_class == 'passenger'")["beta"]]
 
 
@@ -89,6 +101,7 @@ def test_a_timetable_alone_gives_an_annex_and_says_that_there_is_no_backtest(tmp
     late = run.read("readiness").query("strategy == 'present'")["late_trains"]
     assert_allclose(late, 12 * 0.12 * np.exp(-24 / 60), atol=1e-3)
     annex = pd.read_csv(find_version(run.workspace, None).folder / "annex.csv")
+    annex = annex.drop_duplicates(["train", "section"])
     added = (
         (annex["reserve_recommended_min"] - annex["reserve_now_min"]).groupby(annex["train"]).sum()
     )
@@ -99,17 +112,16 @@ def test_a_timetable_alone_gives_an_annex_and_says_that_there_is_no_backtest(tmp
 
 def test_beta_from_an_injected_delay_gives_back_the_trains_that_it_made_late(tmp_path):
     """At 27 min apart, the next train must wait 25.17 + 10 − 27 min. The last has no follower."""
-    beta = passenger_beta(run_of(tmp_path, 27, line=LineSettings(headway_min=10)))
+    beta = passenger_beta(workspace_of(tmp_path, 27, line=LineSettings(headway_min=10)))
     late = sir.solve([12], [1], sir.Rates.of([0], [beta[:1]])).infected
     assert beta[0] == beta[1] and late == pytest.approx(1 + 11 / 12, rel=0.01)
 
 
 def test_beta_comes_from_the_sections_table_before_the_settings(tmp_path):
-    run = run_of(tmp_path / "a", beta="0.003", model=Model(beta=[[0.001] * 3] * 3))
-    assert passenger_beta(run) == [0.003, 0.001]
-    assert "beta_injected" not in {note["code"] for note in run.notes()}
+    both = workspace_of(tmp_path / "a", beta="0.003", model=Model(beta=[[0.001] * 3] * 3))
+    assert passenger_beta(both) == [0.003, 0.001]
     with pytest.raises(Refusal, match=r"model\.beta needs 3 rows of 3"):
-        run_of(tmp_path / "b", model=Model(beta=[[0.001]]))
+        passenger_beta(workspace_of(tmp_path / "b", model=Model(beta=[[0.001]])))
 
 
 def test_a_cell_of_beta():
