@@ -11,6 +11,7 @@ from data_lake import results
 from pipeline_config.messages import Words
 from railreserve.replay import RecordedDays
 from railreserve.timetable.calls import DELAYS, journey_min
+from railreserve.timetable.matching import numbers_of
 from tasks.runtime.planning import planning_of, recorded_calls
 from tests.support import audit
 from tests.support.cycles import run_stages, workspace_of
@@ -62,7 +63,8 @@ def test_every_train_is_in_the_annex_whose_rows_add_up_to_its_total(moved):
     left_out = run.read_json(results.LEFT_OUT)
     unpublished = {*left_out["stopped_trains"], *left_out["one_off_trains"]}
     assert set(annex["train"]) == set(run.read("timetable")["train"])
-    assert set(run.read("timetable")["number"]) == set(recorded_calls(run)["train"]) - unpublished
+    running = pd.Series(sorted(set(recorded_calls(run)["train"].unique()) - unpublished))
+    assert set(run.read("timetable")["number"]) == set(numbers_of(running))
     totals = annex.groupby(["train", "season", "day_kind"])["reserve_now_min"].sum()
     np.testing.assert_allclose(
         totals, trains.loc[totals.index.get_level_values(0), "reserve_now_min"], atol=1e-6
