@@ -67,7 +67,7 @@ def test_from_an_empty_workspace_to_an_approved_annex_by_keyboard(tmp_path):
         assert page.inner_text("[data-figure=reserve_min] td:last-child") == "5.0"
         for chart in ("#time-distance", "#delays"):
             page.locator(chart).scroll_into_view_if_needed()
-            page.wait_for_selector(f"{chart} .scatterlayer path")
+            page.wait_for_selector(f"{chart} .scatterlayer path", state="attached")
         press(page, "Pin this reserve")
         press(page, "Recalculate", within="#recalculate")
         open_the_new_version()
