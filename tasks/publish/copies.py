@@ -20,9 +20,13 @@ def current_edition(workspace: Workspace, version: Version, words: Words) -> Edi
     # The title block is as published; what it left blank comes from today's settings.
     given = {name: value for name, value in run.settings.signing if value}
     signing = workspace.settings().signing.model_copy(update=given)
-    spoken = {word.office: word for word in agreements(workspace, version)}
-    offices = standing(workspace, version) | spoken
-    now = Standing(signing, run.settings.timezone, offices, _approvals_of(workspace, version))
+    approved = _approvals_of(workspace, version)
+    # An office that was added to the settings after the approval is not waited for.
+    offices = (
+        dict.fromkeys(given.get("agreed_by", ())) if approved else standing(workspace, version)
+    )
+    offices |= {word.office: word for word in agreements(workspace, version)}
+    now = Standing(signing, run.settings.timezone, offices, approved)
     return load_edition(run, version.id, words, now)
 
 

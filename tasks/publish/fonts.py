@@ -40,7 +40,7 @@ def wrap(text: str, font: str, size: float, width: float) -> list[str]:
         fits = max(1, int(len(text) * width / whole))
         while fits > 1 and text_width(text[:fits], font, size) > width:
             fits -= 1
-        end = max(text.rfind(" ", 0, fits + 1), text.rfind("-", 1, fits)) + 1 or fits
+        end = text.rfind(" ", 0, fits + 1) + 1 or text.rfind("-", 1, fits) + 1 or fits
         lines.append(text[:end].rstrip())
         text = text[end:]
     return [*lines, text]

@@ -120,7 +120,9 @@ def money(run: Run, words: Words) -> list[str]:
     if not found["delay_saved_train_hours"]:
         return []
     saved, added = (sum(found[f"{n}_train_hours"].values()) for n in ("delay_saved", "added"))
-    hours = words("annex.hours", saved=words.figure(saved, 0), added=words.figure(added, 0, True))
+    # An earlier release, which had no worth, counted delay at the destination alone.
+    sentence = "annex.hours" if "worth_train_hours" in found else "annex.hours_at_end"
+    hours = words(sentence, saved=words.figure(saved, 0), added=words.figure(added, 0, True))
     if not found["years"]:
         return [hours, words("annex.no_money")]
 

@@ -57,6 +57,8 @@ def conditions_in_words(words: Words, names: Collection[str], among: Collection[
         code = pairs[0][place]
         if {name for name in among if name.split("_")[place] == code} == set(names):
             return words.name(group, code)
+    if len(names) > 2:
+        return words("days.but", days=conditions_in_words(words, set(among) - set(names), among))
     return "; ".join(
         f"{words.name('season', season)}, {words.name('day_kind', kind)}" for season, kind in pairs
     )

@@ -13,10 +13,10 @@ if TYPE_CHECKING:
 
 Outline = Mapping[str, Any]
 # By their codes: notes that may change the decision, that own up to a guess, and that bear on no
-# reserve in the annex.
+# reserve in the annex or are said elsewhere on its first page.
 WARNINGS = ("backtest_", "baseline_", "destination_", "file_set_aside", "pins_", "timetable_of")
 GUESSES = ("inferred", "guessed", "unsure", "unseen", "minimums_", "by_class")
-ASIDES = ("model_", "speeds_", "file_remark", "flat_rule")
+ASIDES = ("model_", "speeds_", "file_remark", "flat_rule", "no_log", "no_backtest")
 
 
 def outline(run: "Run") -> dict[str, Any]:

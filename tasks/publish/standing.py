@@ -64,7 +64,8 @@ class Standing:
             note = f" ({word.note})" if word.note else ""
             return words(key, by=word.by, day=self._day(word.at, words)) + note
 
-        recorded = self.agreements or dict.fromkeys(self.signing.agreed_by)
+        awaited = {} if self.approvals else dict.fromkeys(self.signing.agreed_by)
+        recorded = self.agreements or awaited
         return [(office, said(word)) for office, word in recorded.items()]
 
     def _day(self, moment: datetime, words: Words) -> str:
