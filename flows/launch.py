@@ -73,12 +73,14 @@ def _loaded(cycle: str, root: Path) -> Iterator[Any]:
     collecting = gc.isenabled()
     gc.disable()
     try:
+        from data_lake import expectations, intake
         from data_lake.workspace import Workspace
 
         flow = resolve_name(CYCLES[cycle])
         with suppress(Refusal, OSError):  # which the run reports, to the UI too
-            if Workspace.open(root).pending():
+            if intake.has_news(Workspace.open(root)):
                 import_module("great_expectations")
+                expectations.start_import()
         gc.freeze()
     finally:
         if collecting:

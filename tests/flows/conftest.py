@@ -64,14 +64,13 @@ def alerts():
 
 @pytest.fixture(scope="module")
 def line(tmp_path_factory, alerts):
-    """A short demo whose only schedule is a nightly run each minute."""
+    """A short demo whose only schedule is the nightly one."""
     from tasks.demo.workspace import write_demo
 
     workspace = write_demo(tmp_path_factory.mktemp("demo") / "line", days=21)
     operations = {
         **dict.fromkeys(["monthly_cron", "rrmp_cron", "private_locomotive_cron"], ""),
         **dict.fromkeys(["annual_lead_days", "winter_lead_days"], 0),
-        "nightly_cron": "* * * * *",
         "quiet_seconds": 2,
         "desk_port": 0,
         "webhook_url": alerts[0],

@@ -16,7 +16,7 @@ import pytest
 from prefect.client.orchestration import get_client
 from prefect.schedules import Cron
 from prefect.settings import temporary_settings
-from prefect.states import Cancelled, Running
+from prefect.states import Cancelled, Running, Scheduled
 from prefect.workers.process import ProcessWorker
 
 from data_lake.workspace import Workspace
@@ -39,6 +39,8 @@ from tests.support.lake import drop, log, new_workspace, short_cycle
 from tests.support.serving import DEADLINE_S, answers, eventually, start
 
 ENDED = ("Completed", "Failed", "Crashed")
+QUEUED = ("Scheduled", "Late", "Pending", "Submitting", "Running")
+ORDER_FLOWS = ("rrmp", "private-locomotive")
 ANNEX_TASKS = ["ingest", "validate", *(stage.name for stage in ANNEX_STAGES), "publish"]
 
 
@@ -104,10 +106,13 @@ def held_up(api, deployment):
 
 
 def idle(api):
-    flows = ("recalculate", "rrmp", "private-locomotive")
-    return not any(
-        api.runs(flow, "Scheduled", "Late", "Pending", "Submitting", "Running") for flow in flows
-    )
+    return not any(api.runs(flow, *QUEUED) for flow in ("recalculate", *ORDER_FLOWS))
+
+
+def switch_triggers(api, flows, on):
+    for automation in api.ask("/automations/filter", {}):
+        if automation["name"] in [f"{flow} line on a change" for flow in flows]:
+            api.patch(f"/automations/{automation['id']}", json={"enabled": on}).raise_for_status()
 
 
 @pytest.fixture
@@ -166,6 +171,9 @@ def test_a_new_timetable_and_a_burst_of_events_end_in_one_changed_annex(
     dropped = timetable["train"].iloc[0]
     timetable[timetable["train"] != dropped].to_csv(path, index=False)
     eventually(lambda: api.runs("recalculate", "Pending", "Running", *ENDED), "a triggered run")
+    for product in ORDER_FLOWS:
+        eventually(lambda p=product: len(api.runs(p, *QUEUED, *ENDED)) == 2, "the orders' run")
+    switch_triggers(api, ORDER_FLOWS, on=False)  # each run costs a process
     about = {"prefect.resource.id": "railreserve.workspace.line"}
     for _ in range(3):
         when = datetime.now(UTC).isoformat()
@@ -184,7 +192,8 @@ def test_a_new_timetable_and_a_burst_of_events_end_in_one_changed_annex(
     assert before - after == {dropped}
     changes = json.loads(api.artifacts(api.runs("recalculate", "Completed")[0])["changes"])
     assert set() < {change["train"] for change in changes} <= after
-    for product in ("rrmp", "private-locomotive"):
+    switch_triggers(api, ORDER_FLOWS, on=True)
+    for product in ORDER_FLOWS:
         eventually(lambda p=product: len(api.runs(p, "Completed")) > 1, "the orders' check")
 
 
@@ -196,7 +205,11 @@ def test_an_artifact_and_an_alert_lead_to_the_versions_page_on_the_desk(api, ale
     assert f"({told['url']})" in next(a["description"] for a in artifacts if a["key"] == "changes")
 
 
-def test_a_scheduled_run_starts_and_completes(api, service):
+def test_a_scheduled_run_starts_and_completes(api, client, service):
+    """The scheduler's next run is brought forward, which spares the wait for it."""
+    queued = eventually(lambda: api.runs("nightly", "Scheduled"), "the scheduler")[0]
+    client.set_flow_run_state(queued["id"], Scheduled(scheduled_time=datetime.now(UTC)), force=True)
+
     def ended():
         return [run for run in api.runs("nightly", *ENDED) if run["auto_scheduled"]]
 
@@ -207,14 +220,14 @@ def test_a_scheduled_run_starts_and_completes(api, service):
 def test_the_runs_that_a_crash_left_in_the_queue_give_way_to_catching_up(api, client, service):
     queued = eventually(lambda: api.runs("nightly", "Scheduled"), "the scheduler")[-1]
     deployment = client.read_deployment(queued["deployment_id"])
-    cancel_strays(client, deployment, datetime.now(UTC) + timedelta(days=1))
+    cancel_strays(client, deployment, datetime.now(UTC) + timedelta(days=30))
     assert client.read_flow_run(queued["id"]).state_name == "Superseded"
-    client.pause_deployment(deployment.id)  # for the restart below, and to spare the machine
+    client.pause_deployment(deployment.id)  # for the restart below
 
 
 def test_an_approval_starts_the_order_cycles(api, line, service):
     eventually(lambda: idle(api), "the earlier runs")
-    before = {flow: len(api.runs(flow, "Completed")) for flow in ("rrmp", "private-locomotive")}
+    before = {flow: len(api.runs(flow, "Completed")) for flow in ORDER_FLOWS}
     assert main(["approve", "annual", "-w", str(line.root), "--by", "Olena"]) == 0
     eventually(lambda: all(len(api.runs(f, "Completed")) > n for f, n in before.items()), "both")
     eventually(lambda: idle(api), "the recalculation")
@@ -242,8 +255,7 @@ def test_killing_serve_ends_its_run_and_its_desk(api, line, service, alerts):
 
 
 def test_a_pause_survives_a_restart_and_ctrl_c_pauses_nothing(api, client, line, serve):
-    [trigger] = client.read_automations_by_name("rrmp line on a change")
-    client.pause_automation(trigger.id)
+    switch_triggers(api, ORDER_FLOWS, on=False)
     process = serve()
     with line.lock():
         run = held_up(api, "monthly/line")
@@ -254,7 +266,8 @@ def test_a_pause_survives_a_restart_and_ctrl_c_pauses_nothing(api, client, line,
     assert "nightly/line stays paused" in said
     assert api.deployment("nightly/line")["paused"]
     assert not api.deployment("monthly/line")["paused"]
-    assert [each.enabled for each in client.read_automations_by_name(trigger.name)] == [False]
+    [trigger] = client.read_automations_by_name("rrmp line on a change")
+    assert not trigger.enabled
     assert api.state(run)["message"] == RUNNER_STOPPED
 
 

@@ -14,6 +14,7 @@ import pytest
 from data_lake.approvals import approve
 from data_lake.versions import find_version, list_versions
 from data_lake.workspace import Workspace
+from examples.simulated_line import first_timetable, log_text
 from flows.cli.main import main
 from railreserve.calendar import Period
 from tasks.runtime.run import published_run
@@ -21,7 +22,6 @@ from tasks.stages.watch import watch
 from tasks.versions.pruning import prune
 from tests.support.cycles import run_stages
 from tests.support.lake import YEAR, contents, drop, log, new_workspace, short_cycle, take
-from tests.support.railway import first_timetable, log_text
 
 LATER = datetime.now(UTC) + timedelta(days=3000)
 MAY = Period("2026-05", date(2026, 5, 1), date(2026, 5, 31))
