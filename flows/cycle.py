@@ -9,10 +9,12 @@ from functools import partial, wraps
 from typing import Any, ParamSpec
 from zoneinfo import ZoneInfo
 
+import httpx
 from prefect import Flow
 from prefect.context import FlowRunContext
 from prefect.logging.handlers import APILogHandler
 from prefect.runtime import flow_run
+from prefect.states import Crashed
 
 from data_lake.quality import faults_table, quality_table
 from data_lake.versions import ANNEX_CYCLES
@@ -53,8 +55,7 @@ def cycle_flow(function: Callable[P, Result]) -> Flow[P, Result]:
         call = inspect.signature(function).bind(*arguments, **keywords)
         call.arguments.update(settled(dict(call.arguments)))
         folder, started = call.arguments["workspace_dir"], datetime.now(UTC)
-        orphaned = "The run was ended, as the `railreserve serve` that started it has ended."
-        with lifeline.followed(partial(alert, folder, "failure", name, orphaned, flow_run.id)):
+        with lifeline.followed(partial(_report_orphan, folder, name)):
             result = function(*call.args, **call.kwargs)
         tell_news(folder, name, result, started)
         return result
@@ -66,6 +67,16 @@ def cycle_flow(function: Callable[P, Result]) -> Flow[P, Result]:
         on_crashed=[on_failure],
         persist_result=False,
     )
+
+
+def _report_orphan(workspace_dir: str, flow: str) -> None:
+    """Prefect leaves a served run's crash to be reported by the runner, which is gone."""
+    message = "The run was ended, as the `railreserve serve` that started it has ended."
+    alert(workspace_dir, "failure", flow, message)
+    if (context := FlowRunContext.get()) and context.flow_run:
+        state: Any = Crashed(message=message)
+        with suppress(httpx.HTTPError):
+            context.client.set_flow_run_state(context.flow_run.id, state, force=True)
 
 
 def _day_due(workspace_dir: str) -> date | None:

@@ -37,17 +37,17 @@ def held(home: Home) -> Iterator[None]:
 @contextmanager
 def followed(last_words: Callable[[], None] = lambda: None) -> Iterator[None]:
     """If `serve` started this process and ends within the block, so does the process."""
-    done = threading.Event()
+    done, cut = threading.Event(), threading.Event()
 
     def follow(path: str) -> None:
         while not _is_cut(path):
             if done.wait(POLL_S):
                 return
+        cut.set()
         deadline = threading.Timer(GRACE_S, os._exit, [1])
         deadline.daemon = True
         deadline.start()
-        os.kill(os.getpid(), signal.SIGTERM)  # Prefect unwinds the run, and reports a crash
-        last_words()
+        os.kill(os.getpid(), signal.SIGTERM)  # Prefect unwinds the run, and leaves no draft
 
     if path := os.environ.get(VARIABLE):
         threading.Thread(target=follow, args=[path], name="lifeline").start()
@@ -55,6 +55,8 @@ def followed(last_words: Callable[[], None] = lambda: None) -> Iterator[None]:
         yield
     finally:
         done.set()
+        if cut.is_set():
+            last_words()
 
 
 def _is_cut(path: str) -> bool:

@@ -101,7 +101,8 @@ def service(serve):
 def held_up(api, deployment):
     """A run of the deployment that waits for the workspace, which the caller holds."""
     run = api.start_run(deployment)
-    eventually(lambda: any("Waiting" in e["message"] for e in api.of_run("logs", run)), "the run")
+    own = {"logs": {"flow_run_id": {"any_": [run["id"]]}}}
+    eventually(lambda: any("Waiting" in e["message"] for e in api.ask("/logs/filter", own)), "it")
     return run
 
 
