@@ -70,7 +70,7 @@ def cycle_flow(function: Callable[P, Result]) -> Flow[P, Result]:
 
 
 def _report_orphan(workspace_dir: str, flow: str) -> None:
-    """Prefect leaves a served run's crash to be reported by the runner, which is gone."""
+    """The runner, which sees to a served run's crash and calls its hooks, is gone."""
     message = "The run was ended, as the `railreserve serve` that started it has ended."
     alert(workspace_dir, "failure", flow, message)
     if (context := FlowRunContext.get()) and context.flow_run:
