@@ -32,7 +32,7 @@ def read_delimited(part: str, data: bytes, vocabulary: Vocabulary, allowance: Al
     header, start, separator = max(tried, key=lambda found: (found[0].known, len(found[0].names)))
     vocabulary.require(header)
     width = len(header.names)
-    allowance.check_shape(max(data.count(b"\n"), data.count(b"\r", 0, HEAD_BYTES)), width)
+    allowance.check_shape(max(_line_ends(data), data.count(b"\r", 0, HEAD_BYTES)), width)
     if f'{separator} "' in head:  # typed by hand: a space before a quoted cell
         data = data[:start] + re.sub(rb'([,;|]) +"', rb'\1"', data[start:])
     columns, uneven = _parse(pa.py_buffer(data)[start:], separator, width, quoted=b'"' in data)
@@ -44,6 +44,12 @@ def read_delimited(part: str, data: bytes, vocabulary: Vocabulary, allowance: Al
         ragged = {int(rows[at]): fault for at, fault in faults.items()}
     _refuse_open_quote(columns, rows, separator, width)
     return Grid(part, headers, columns, rows, ragged, decimal_point_is_sure=separator == ",")
+
+
+def _line_ends(data: bytes) -> int:
+    """Several times quicker than `bytes.count`."""
+    every = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(every[at : at + MB] == 10)) for at in range(0, len(data), MB))
 
 
 def _header(head: str, separator: str, vocabulary: Vocabulary) -> tuple[Header, int]:
@@ -69,12 +75,14 @@ def _parse(
         uneven[row.number - 1] = row.text
         return "skip"
 
+    # Larger blocks have fewer dictionaries to merge, but would let an open quote run further.
+    block_size = (4 if quoted else 16) * MB
     if not body.size:
         return [Cells.of([]) for _ in names], uneven
     try:
         table = arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=4 * MB),
+            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=block_size),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,

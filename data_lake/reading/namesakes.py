@@ -61,7 +61,8 @@ def part_namesakes(fields: Fields, log: Log, rows: np.ndarray, again: np.ndarray
         starts = starts & runs.opens
     comes_again = calls.marked(again, fields.size)[rows]
     doubtful = (step_s < -SLIP_S) | (comes_again & (step_s >= TURN_S))
-    doubtful |= ends & ~np.roll(runs.opens, -1) & runs.any(starts)
+    if starts.any():
+        doubtful |= ends & ~np.roll(runs.opens, -1) & runs.any(starts)
     if fields.has("sequence"):
         doubtful |= runs.steps(log.sequence[rows]) < 0
     if not doubtful.any():

@@ -1,6 +1,7 @@
 """From a file to its rows of text under the standard column names."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
@@ -149,7 +150,9 @@ def source_of(grids: list[Grid], vocabulary: Vocabulary, notes: list[str]) -> Ra
 
 
 def _ungrouped(trains: Cells) -> Cells:
-    """Train numbers without the thousands that a spreadsheet's number format marks: 6,002."""
+    """Train numbers in plain digits, without the thousands that a spreadsheet marks: 6,002."""
+    if trains.values.str.contains("[\uff10-\uff19]").any():
+        trains = trains.map(lambda number: unicodedata.normalize("NFKC", number))
     if not trains.values.str.fullmatch(r"(?:\d{1,3}(?:[ ,.]\d{3})?)?").all():
         return trains
     return trains.map(lambda number: re.sub(r"\D", "", number))

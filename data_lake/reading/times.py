@@ -7,6 +7,7 @@ from math import nan
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from data_lake.formats.clock import DAY_S
 
@@ -66,18 +67,16 @@ def parse_moments(values: pd.Series, month_first: bool, fractions: bool = False)
     """
     moments = np.full((len(values), 3), nan)
     rest = (values != "").to_numpy(copy=True)
-    # Nearly all big logs are written this one way, and pandas reads it a hundred times faster.
+    # Nearly all big logs are written this one way, which is read a hundred times faster at once.
     plain = values.str.fullmatch(ISO_TIME).to_numpy()
     if plain.any():
         text = values[plain]
-        local = (
-            text.str.replace(r"(?:\.0+)?(?:Z|[-+]\d\d:\d\d)?$", "", regex=True)
-            if _zoned(text)
-            else text
-        )
-        stamps = pd.to_datetime(local, format="ISO8601", errors="coerce")
-        seconds = (stamps - pd.Timestamp(0).as_unit("s")).dt.total_seconds().to_numpy()
-        east = np.where(np.isnan(seconds), nan, _east(text) if _zoned(text) else nan)
+        east = np.full(len(text), nan)
+        if _zoned(text):
+            east = _east(text)
+            text = text.str.replace(r"(?:\.0+)?(?:Z|[-+]\d\d:\d\d)?$", "", regex=True)
+        seconds = _iso_seconds(text)
+        east = np.where(np.isnan(seconds), nan, east)
         moments[plain] = np.column_stack([seconds // DAY_S, seconds % DAY_S, east])
         rest &= np.isnan(moments[:, 0])
     if rest.any() and (unix := values.str.fullmatch(UNIX_TIME).to_numpy()).any():
@@ -93,6 +92,15 @@ def parse_moments(values: pd.Series, month_first: bool, fractions: bool = False)
             others = others.str.replace(r"^(\d[0-5]\d)$", r"0\1", regex=True)
         moments[rest] = [_moment(text, month_first, fractions, dotted) for text in others.tolist()]
     return moments
+
+
+def _iso_seconds(stamps: pd.Series) -> np.ndarray:
+    """Since 1970. Arrow is the quicker, but gives up on all if one is no real time."""
+    try:
+        return pa.array(stamps).cast(pa.timestamp("s")).cast(pa.int64()).to_numpy().astype(float)
+    except pa.ArrowInvalid:
+        read = pd.to_datetime(stamps, format="ISO8601", errors="coerce")
+        return (read - pd.Timestamp(0).as_unit("s")).dt.total_seconds().to_numpy()
 
 
 def _zoned(stamps: pd.Series) -> bool:

@@ -151,5 +151,5 @@ def _meet(
         at = np.flatnonzero(later == days)
         codes, pairs = pd.factorize(kind[first[at]] * len(calendars) + kind[second[at]])
         one, other = np.divmod(pairs, len(calendars))
-        together[at] = (own[one] & before[other]).any(axis=1)[codes]
+        together[at] = np.asarray((own[one] & before[other]).any(axis=1))[codes]
     return together
