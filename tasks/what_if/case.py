@@ -222,5 +222,12 @@ class WhatIf:
             found["restricted"] = Times.of(annex.proposed_min, limits)
         if self._restrictions or self._choices or self._kept:
             chosen = annex.recommended.keeping(plan, self._kept).holding(plan, self._choices)
-            found["what_if"] = Times.of(standing_shifts(plan, chosen, limits), limits)
+            shift = standing_shifts(plan, chosen, limits)
+            # Another release may allow for restrictions otherwise: that is not the change's doing.
+            again = partial(standing_shifts, plan, annex.recommended, annex.limits)
+            differs = (shift != annex.once("again", "recommended", again)) | (
+                chosen.pinned & ~annex.recommended.pinned
+            )
+            touched = (run_sums(plan.timetable, differs) > 0)[plan.timetable["run"]]
+            found["what_if"] = Times.of(np.where(touched, shift, annex.proposed_min), limits)
         return found
