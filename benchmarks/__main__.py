@@ -11,9 +11,19 @@ from benchmarks.logs import DATA
 
 NAMES = (
     *("cycle", "scale", "nightly", "sir", "replay", "commands"),
-    *("coupling", "report", "desk", "forecast", "accuracy", "reserves", "loop", "release"),
+    *(
+        "coupling",
+        "report",
+        "desk",
+        "forecast",
+        "accuracy",
+        "reserves",
+        "loop",
+        "release",
+        "start_up",
+    ),
 )
-NEED_NO_LOGS = ("sir", "replay", "commands", "coupling")
+NEED_NO_LOGS = ("sir", "replay", "commands", "coupling", "start_up")
 
 
 def main() -> None:

@@ -13,8 +13,10 @@ from railreserve.replay import RecordedDays
 from railreserve.timetable.calls import DELAYS, journey_min
 from railreserve.timetable.matching import numbers_of
 from tasks.runtime.planning import planning_of, recorded_calls
+from tasks.stages.publish import publish
 from tests.support import audit
 from tests.support.cycles import run_stages, workspace_of
+from tests.support.published_files import assert_files_agree
 
 LEAST_CUT_PCT = {LONDON: 15, POLAND: 8}
 
@@ -69,6 +71,13 @@ def test_every_train_is_in_the_annex_whose_rows_add_up_to_its_total(moved):
     np.testing.assert_allclose(
         totals, trains.loc[totals.index.get_level_values(0), "reserve_now_min"], atol=1e-6
     )
+
+
+def test_london_is_changed_on_paper_and_its_new_times_are_in_the_pdf(cycle):
+    run = cycle(LONDON, 0)
+    assert_files_agree(publish.fn(run))
+    changed = run.read("annex").query("change_min.abs() >= 0.5")["train"].nunique()
+    assert changed > len(run.read("trains")) / 2
 
 
 def test_replay_with_no_change_gives_back_the_log(moved):
