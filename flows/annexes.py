@@ -5,12 +5,12 @@ from datetime import date
 from data_lake.workspace import Workspace
 from flows.catch_up import cancel_waiting_twins
 from flows.cycle import INTAKE_STAGES, Result, cycle_flow, ingest_and_validate, log, working_in
-from flows.dates import period_of, today
 from flows.recalculation import outdated_annexes
 from flows.results import annex_result
 from flows.stages import ANNEX_STAGES
 from flows.summary import summary_text
 from tasks.runtime.artifacts import SHOWN_AFTER, show_changes, show_published
+from tasks.runtime.dates import period_of, today
 from tasks.runtime.progress import expect_more
 from tasks.runtime.run import Run, open_run
 from tasks.stages.publish import publish

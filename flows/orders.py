@@ -6,12 +6,12 @@ from data_lake.versions import list_versions
 from data_lake.workspace import Workspace
 from flows.catch_up import cancel_waiting_twins
 from flows.cycle import INTAKE_STAGES, Result, cycle_flow, ingest_and_validate, working_in
-from flows.dates import period_of, today
 from flows.results import no_orders_result, orders_result
 from flows.stages import ORDER_STAGES
 from flows.summary import summary_text
 from tasks.orders.requests import is_ordered
 from tasks.runtime.artifacts import show_orders, show_published
+from tasks.runtime.dates import period_of, today
 from tasks.runtime.run import open_run
 from tasks.stages.orders import publish_orders
 

@@ -6,12 +6,10 @@ from datetime import date
 from data_lake.approvals import approvals
 from data_lake.versions import ANNEX_CYCLES, list_versions
 from data_lake.workspace import Workspace
-from flows.dates import period_of, today
 from railreserve.calendar import Period
 from tasks.orders.published import PRODUCTS
+from tasks.runtime.dates import period_of, today
 from tasks.versions.staleness import ANNEX_INPUTS, ORDER_INPUTS, changed_baseline, contents
-
-__all__ = ["ANNEX_INPUTS", "ORDER_INPUTS", "outdated_annexes", "unanswered_orders"]
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from pkgutil import iter_modules
 
-from flows import cli
 from flows.cli.arguments import add_language, words_of
 from pipeline_config.errors import Refusal
 from railreserve import __version__
@@ -20,7 +18,11 @@ COMMAND_MODULES = (
     "check",
     "run",
     "serve",
+    "deploy",
+    "desk",
+    "agree",
     "versions",
+    "prune",
     "follow_up",
     "forecast",
     "what_if",
@@ -39,10 +41,8 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"railreserve {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    found = [module.name for module in iter_modules(cli.__path__)]
-    for name in dict.fromkeys([*COMMAND_MODULES, *found]):
-        if register := getattr(import_module(f"flows.cli.{name}"), "register", None):
-            register(commands)
+    for name in COMMAND_MODULES:
+        import_module(f"flows.cli.{name}").register(commands)
     add_language(commands)
     return parser
 

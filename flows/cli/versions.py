@@ -88,7 +88,7 @@ def _open(arguments: argparse.Namespace) -> Workspace:
 
 
 def _today(workspace: Workspace) -> date:
-    from flows.dates import today
+    from tasks.runtime.dates import today
 
     return today(workspace.settings())
 

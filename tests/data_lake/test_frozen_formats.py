@@ -2,9 +2,11 @@
 
 frozen/format-1.tar.xz holds three simulated days of two trains, a file of each table, a quarantined
 row, and an approved version with its CSV files and results. Never write it again: if a test here
-fails, the code must learn to read it. A new format gets an archive of its own.
+fails, the code must learn to read it. The others hold twenty days of a simulated
+line, an approved annex and an accepted order. A new format gets an archive of its own.
 """
 
+import json
 import re
 import shutil
 import tarfile
@@ -15,21 +17,56 @@ import pytest
 
 from data_lake.approvals import approvals, in_force
 from data_lake.reading import read_file
+from data_lake.results.baseline import BASELINE
 from data_lake.schemas import SCHEMAS
 from data_lake.workspace import Workspace
+from examples.simulated_line import log_text
 from flows.cli.main import main
-from tasks.runtime.run import published_run
+from flows.stages import ORDER_STAGES
+from tasks.runtime.dates import period_of
+from tasks.runtime.run import open_run, published_run
+from tasks.stages.orders import publish_orders
+from tests.support.cycles import run_stages
 from tests.support.lake import contents, drop, log, take
 
 VERSION = "annual/2026-2027/v1"
 ROWS = {"delays": 18, "timetable": 6, "stations": 3}
 
 
+def thawed(name, folder):
+    with tarfile.open(Path(__file__).parent / "frozen" / f"{name}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return Workspace.open(folder / "workspace")
+
+
 @pytest.fixture
 def workspace(tmp_path):
-    with tarfile.open(Path(__file__).parent / "frozen" / "format-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return Workspace.open(tmp_path / "workspace")
+    return thawed("format-1", tmp_path)
+
+
+@pytest.mark.parametrize("name", ["format-1-with-orders", "format-2"])
+def test_it_carries_on_from_its_annex_and_keeps_its_order(name, tmp_path, capsys):
+    workspace = thawed(name, tmp_path)
+    where, approved = ["-w", str(workspace.root)], published_run(workspace.root)
+    times, path = (
+        approved.read("proposed_timetable"),
+        published_run(workspace.root, "rrmp").read("paths"),
+    )
+    drop(workspace, "delays/june.csv", log_text(times, "2026-06-01", "2026-06-08"))
+    month = run_stages(workspace, date(2026, 6, 9), cycle="monthly", published=True)
+    assert month.read_json(BASELINE)["version"] == VERSION
+    assert month.read("timetable")["planned_arrival_min"].equals(times["planned_arrival_min"])
+
+    day = date(2026, 6, 9)
+    orders = open_run(workspace.root, "rrmp", day, period_of("rrmp", day, workspace.settings()))
+    for stage in (*ORDER_STAGES, publish_orders):
+        stage.fn(orders)
+    assert orders.read("orders")["status"].tolist() == ["accepted"]
+    assert orders.read("paths").equals(path)
+    assert main(["follow-up", VERSION, *where, "--as-of", "2026-06-09", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["adopted_pct"] == 100
+    assert main(["versions", "verify", *where]) == 0
+    assert json.loads((workspace.store.folder / "format.json").read_text())["format_version"] == 2
 
 
 def test_its_settings_and_tables_open(workspace):

@@ -6,9 +6,9 @@ from data_lake.approvals import approve
 from data_lake.versions import find_version
 from data_lake.workspace import Workspace
 from flows import recalculation
-from flows.dates import period_of
 from flows.recalculation import outdated_annexes, unanswered_orders
 from pipeline_config.settings import Settings
+from tasks.runtime.dates import period_of
 from tasks.runtime.manifest import publish_version
 from tasks.runtime.run import open_run
 from tasks.stages.ingest import ingest

@@ -6,11 +6,11 @@ import pytest
 from pydantic import ValidationError
 
 from data_lake.workspace import Workspace
-from flows.dates import period_of
 from flows.deployments import deployments
 from flows.schedules import crons, last_due
 from pipeline_config.operations import Operations
 from pipeline_config.settings import Settings
+from tasks.runtime.dates import period_of
 
 KYIV = ZoneInfo("Europe/Kyiv")
 SPRING, AUTUMN = date(2027, 3, 28), date(2027, 10, 31)  # 03:00 to 04:00 is lost, then repeated

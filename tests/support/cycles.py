@@ -2,8 +2,8 @@
 
 import shutil
 
-from flows.dates import period_of
 from flows.stages import ANNEX_STAGES
+from tasks.runtime.dates import period_of
 from tasks.runtime.run import open_run
 from tasks.stages.publish import publish
 from tests.support.lake import new_workspace, take

@@ -9,11 +9,11 @@ from datetime import date
 import pytest
 
 from data_lake.workspace import Workspace
-from flows.dates import period_of
 from flows.stages import ANNEX_STAGES
 from pipeline_config.settings import Settings
 from tasks.demo.workspace import write_demo
 from tasks.runtime.batches import batch_mapper
+from tasks.runtime.dates import period_of
 from tasks.runtime.run import open_run
 from tasks.stages.ingest import ingest
 from tasks.stages.validate import validate

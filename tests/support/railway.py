@@ -1,1 +1,0 @@
-from examples.simulated_line import *  # noqa: F403
