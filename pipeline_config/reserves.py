@@ -81,7 +81,7 @@ class Reserves(Group):
     """With no technical minimum, this percentile of the recorded times stands for it."""
     most_inferred_reserve_pct: float = Field(30, ge=0, le=50)
     """A minimum taken from the log is never further than this below the scheduled time."""
-    budgets_pct: tuple[float, ...] = (0, 1, 2, 3, 5)
+    budgets_pct: tuple[float, ...] = (0, 1, 3)
     """Extra journey times to try, beside the cycle's cap. Those above it only draw the curve."""
     shortlist_pct: float = Field(5, ge=0)
     """Strategies within this much of the best worth go to the game."""

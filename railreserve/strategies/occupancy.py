@@ -54,6 +54,8 @@ class Occupancy:
 
     def overfull(self, shift_min: np.ndarray) -> list[str]:
         """The sections that these shifts fill beyond what is allowed."""
+        if not shift_min.any():
+            return []
         after = self.after(shift_min)
         allowed = self.today["occupancy_pct"].clip(lower=self.limit_pct) + TOLERANCE_PCT
         return after.loc[after["occupancy_pct"] > allowed, "section"].tolist()

@@ -77,6 +77,9 @@ def runs_a_day(timetable: pd.DataFrame) -> np.ndarray:
     dates it is the share of the week.
     """
     trains = _calendars(timetable)
+    undated, of_week = _undated(trains), np.bitwise_count(trains["days"].to_numpy()) / 7
+    if undated.all():
+        return of_week
     dates = _span(trains, margin_days=0)
     if len(dates) < YEAR_DAYS and trains["valid_to"].hasnans:
         dates = pd.date_range(dates[0], periods=YEAR_DAYS)
@@ -86,9 +89,8 @@ def runs_a_day(timetable: pd.DataFrame) -> np.ndarray:
     weekly = pd.Series(runs.sum(axis=0)).rolling(7, center=True, min_periods=1).max().to_numpy()
     lasts = np.flatnonzero(weekly >= weekly.max(initial=0) / 10)
     share = runs[:, lasts[0] : lasts[-1] + 1].mean(axis=1)
-    undated = trains[CALENDAR[1:]].isna().all(axis=1).to_numpy()
     share = np.where(share > 0, share, runs.mean(axis=1))
-    return np.where(undated, np.bitwise_count(trains["days"].to_numpy()) / 7, share)
+    return np.where(undated, of_week, share)
 
 
 def _calendars(timetable: pd.DataFrame) -> pd.DataFrame:
@@ -103,17 +105,21 @@ def _calendars(timetable: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _undated(trains: pd.DataFrame) -> np.ndarray:
+    return np.logical_and.reduce([trains[name].isna().to_numpy() for name in CALENDAR[1:]])
+
+
 def _listed(dates: pd.Series) -> pd.Series:
     """A date a row, under the index of its train."""
     return pd.to_datetime(dates.dropna().str.split().explode().dropna(), format="ISO8601")
 
 
 def _span(trains: pd.DataFrame, margin_days: int = 7) -> pd.DatetimeIndex:
+    if _undated(trains).all():
+        return pd.date_range("2024-01-01", periods=7)
     lists = (_listed(trains[name].drop_duplicates()) for name in CALENDAR[3:])
     named = [each.dropna() for each in (trains["valid_from"], trains["valid_to"], *lists)]
     known = [day for each in named if len(each) for day in (each.min(), each.max())]
-    if not known:
-        return pd.date_range("2024-01-01", periods=7)
     before, after = (pd.Timedelta(days=margin_days * trains[n].hasnans) for n in CALENDAR[1:3])
     first, last = min(known) - before, max(known) + after
     if (last - first).days >= MOST_DAYS:  # from a year before the latest start
@@ -122,9 +128,11 @@ def _span(trains: pd.DataFrame, margin_days: int = 7) -> pd.DatetimeIndex:
 
 
 def _on_dates(trains: pd.DataFrame, dates: pd.DatetimeIndex) -> np.ndarray:
+    weekly = trains["days"].to_numpy()[:, None] >> dates.day_of_week.to_numpy() & 1 == 1
+    if _undated(trains).all():
+        return weekly
     kind, trains = _distinct(trains)
-    day = dates.to_numpy()
-    runs = trains["days"].to_numpy()[:, None] >> dates.day_of_week.to_numpy() & 1 == 1
+    day, runs = dates.to_numpy(), weekly[np.unique(kind, return_index=True)[1]]
     runs &= ~(day < trains[["valid_from"]].to_numpy()) & ~(day > trains[["valid_to"]].to_numpy())
     for name, value in (("extra_dates", True), ("except_dates", False)):
         listed = _listed(trains[name])

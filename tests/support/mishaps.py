@@ -15,7 +15,9 @@ from tasks.stages.publish import publish
 from tasks.stages.validate import validate
 from tests.support.lake import AS_OF, YEAR, short_cycle
 
-STAGES = ("ingest", "validate", "open", *(stage.name for stage in ANNEX_STAGES), "publish")
+# With no annex in force, the follow-up writes nothing.
+WRITING = [stage.name for stage in ANNEX_STAGES if stage.name != "follow-up"]
+STAGES = ("ingest", "validate", "open", *WRITING, "publish")
 
 
 def kill():

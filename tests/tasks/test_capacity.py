@@ -10,6 +10,7 @@ import pytest
 from data_lake.workspace import Workspace
 from flows.stages import ANNEX_STAGES
 from pipeline_config.line_file import LineFile
+from pipeline_config.messages import Words
 from pipeline_config.settings import Settings
 from railreserve.calendar import Period
 from tasks.publish.csv_files import write_csv
@@ -49,7 +50,7 @@ def simulated_log(timetable, days=40):
 def build(folder, annex=None):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(building, "save_figure", lambda *_: [])  # slow, and tested with the command
-        building.build(LINE, folder, language="en", parallel=False, annex=annex)
+        building.build(LINE, folder, Words("en"), parallel=False, keep_window=False, annex=annex)
     return pd.read_csv(folder / "timetable.csv", dtype={"train": "str"})
 
 

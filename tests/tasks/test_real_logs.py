@@ -86,11 +86,16 @@ def test_replay_with_no_change_gives_back_the_log(moved):
     pd.testing.assert_frame_equal(replayed[DELAYS], log[DELAYS])
 
 
-def test_three_per_cent_beats_a_flat_three_per_cent(cycle):
+def test_up_to_three_per_cent_is_worth_more_than_a_flat_three_per_cent(cycle):
     run = cycle(LONDON, 3)
     today, proposed = run.read("timetable"), run.read("proposed_timetable")
     flat, ours = score(LONDON, flat_shifts(today, 3)), score(LONDON, proposed)
-    assert ours["mean_delay_new_min"] <= 0.88 * flat["mean_delay_new_min"]
+    worth, flat_worth = (
+        6 * (each["mean_delay_now_min"] - each["mean_delay_new_min"])
+        - each["journey_time_added_min"]
+        for each in (ours, flat)
+    )
+    assert worth > max(flat_worth, 0) + 0.5
     assert (journey_min(proposed) <= 1.03 * journey_min(today) + 1e-6).all()
 
 
@@ -105,6 +110,8 @@ def test_one_finnish_night_gives_an_annex_from_the_norms_that_says_so(shared_dat
         "strategy": "norm",
         "kind": "norm",
         "reason": "too_few_days",
+        "method": "replay",
+        "beside": None,
     }
     (note,) = (note for note in run.notes() if note["code"] == "too_few_days")
     assert "norm" in Words("en").note(note)

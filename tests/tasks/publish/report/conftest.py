@@ -6,6 +6,7 @@ import pytest
 
 from data_lake.versions import Version
 from flows.stages import ANNEX_STAGES
+from pipeline_config.signing import Signing
 from railreserve.calendar import coming_period
 from tasks.demo.workspace import write_demo
 from tasks.publish.report import write_report
@@ -56,7 +57,10 @@ def one_day_run(tmp_path_factory):
 def report_of(tmp_path_factory):
     def write(run, language="en"):
         path = tmp_path_factory.mktemp("report") / "report.html"
-        run = replace(run, settings=run.settings.model_copy(update={"language": language}))
+        run = replace(
+            run,
+            settings=run.settings.model_copy(update={"language": language, "signing": Signing()}),
+        )
         write_report(run, Version("annual", run.period.name, 1, path.parent), path)
         return path
 

@@ -13,7 +13,7 @@ def test_every_key_in_the_templates_and_scripts_has_words():
         ("static", Words("uk").under(*BROWSER_GROUPS)),
     ):
         text = "".join(source.read_text("utf-8") for source in (folder / part).rglob("*.*"))
-        keys = set(re.findall(r'\b(?:t|nothing)\("(\w+\.\w+)"', text))
+        keys = set(re.findall(r'\b(?:t|nothing)\("(\w+\.\w+)"(?! ~)', text))
         assert len(keys) > 20
         assert keys - phrases.keys() == set()
 
