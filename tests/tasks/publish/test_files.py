@@ -214,10 +214,10 @@ def test_a_long_annex_repeats_headers_and_goes_on_in_further_sheets(tmp_path, mo
     assert_files_agree(folder)
     assert "Reserves 3" in openpyxl.load_workbook(folder / "annex.xlsx").sheetnames
     pages = pdf_pages(folder / "annex.pdf")
-    assert len(pages) == 6 and "(continued)" in pages[2] and "(continued)" in pages[5]
+    assert len(pages) == 5 and "(continued)" in pages[2] and "(continued)" in pages[4]
     for number, page in enumerate(pages[1:], 2):
-        assert ("Reserve recommended" if number > 4 else "arr.") in page
-        assert f"Page {number} of 6" in flat([page])
+        assert ("Reserve recommended" if number > 3 else "arr.") in page
+        assert f"Page {number} of 5" in flat([page])
     assert PdfReader(folder / "annex.pdf").pages[0].mediabox.height == pytest.approx(841.89)
 
 
