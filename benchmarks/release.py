@@ -17,7 +17,7 @@ from benchmarks.server import Timed, timed
 
 RELEASE = "81a97f1"
 ROOT = Path(__file__).parents[1]
-PACKAGES = ("flows", "tasks", "data_lake", "pipeline_config", "railreserve")
+PACKAGES = ("flows", "tasks", "data_lake", "pipeline_config", "railreserve", "benchmarks")
 ROUNDS = 2
 
 
@@ -51,11 +51,31 @@ def in_turn(codes: dict[str, Path], log: Log) -> Callable[[str, str], float]:
     return lambda name, measure: median(getattr(each[name], measure) for each in rounds)
 
 
+def monte_carlo_s(code: Path) -> float:
+    """On one thread, on the graph of `benchmarks.replay`, which that code brings itself."""
+    script = (
+        "from benchmarks.replay import *; calls = timetable(); "
+        "network = infer_network(calls, STATIONS.empty(), SECTIONS.empty()); "
+        "day = PlannedDay(calls, network, Rules()); "
+        "print(seconds(lambda: day.monte_carlo(Disturbances(1, 0.6), DAYS, seed=1)))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], cwd=code, capture_output=True, check=True)
+    return float(done.stdout)
+
+
 def measure() -> Iterator[dict]:
     with TemporaryDirectory() as folder:
         codes = installed(Path(folder))
         first = {name: annual(code, LONDON).wall_s for name, code in codes.items()}
         line, poland = in_turn(codes, LONDON), in_turn(codes, POLAND)
+        replay = {name: monte_carlo_s(code) for name, code in codes.items()}
+    yield {
+        "work": "Monte Carlo replay on one thread",
+        "target": "2.5 times faster",
+        "measured": f"{replay['release'] / replay['now']:.1f} times faster: "
+        f"{replay['now']:.2f} s against {replay['release']:.2f} s",
+        "met": replay["release"] / replay["now"] >= 2.5,
+    }
     later = {name: line(name, "wall_s") for name in codes}
     yield {
         "work": f"Annual cycle on one line ({LONDON.name}), with no server running",
