@@ -9,8 +9,10 @@ from data_lake.versions import compare_annexes
 from tests.support.browser import visit
 
 # Latin text that the Ukrainian report rightly holds: names from the data, files and settings.
-NOT_WORDS = r"(delays/)?simulated-[\w-]+\.csv|annual/\S+|railreserve(\.toml)?|"
+NOT_WORDS = (
+    r"(delays/)?simulated-[\w-]+\.csv|annual/\S+|railreserve(\.toml)?|"
     r"\[\w+\]|\w+[_.]\w+|UAH|script|amp"
+)
 
 
 @pytest.fixture(scope="module")
