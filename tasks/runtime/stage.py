@@ -11,6 +11,7 @@ from prefect.cache_policies import NO_CACHE
 
 from pipeline_config.errors import Refusal
 from railreserve.errors import InputError
+from tasks.runtime.memory import release_freed_memory
 from tasks.runtime.progress import step
 
 P = ParamSpec("P")
@@ -28,7 +29,9 @@ def stage(name: str) -> Callable[[Callable[P, R]], Task[P, R]]:
         @wraps(function)
         def reporting(*arguments: P.args, **keywords: P.kwargs) -> R:
             with step(name):
-                return function(*arguments, **keywords)
+                result = function(*arguments, **keywords)
+            release_freed_memory()
+            return result
 
         return Task(
             reporting,
