@@ -1,5 +1,6 @@
 """Tells the user about the quality of the lake: counts, examples and quarantine sheets."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -131,8 +132,13 @@ def lake_notes(store: Store, catalogue: Catalogue) -> list[dict[str, Any]]:
         for source in catalogue.sources
         if source.status == "unreadable"
     ]
-    remarks = {text: s.place for s in catalogue.accepted() for text in store.facts(s).notes}
-    for text, place in list(remarks.items())[-MOST_REMARKS:]:
+    # Of remarks that differ only in their numbers, as those on daily files do, the newest stands.
+    remarks = {
+        re.sub(r"[\d\W]", "", text): (text, source.place)
+        for source in catalogue.accepted()
+        for text in store.facts(source).notes
+    }
+    for text, place in list(remarks.values())[-MOST_REMARKS:]:
         notes.append(_note("file_remark", file=place, remark=text))
     return notes + replacement_notes(store, catalogue)
 

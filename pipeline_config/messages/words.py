@@ -4,6 +4,7 @@ A message is found by its `msgctxt`, a key like `season.winter`. A plural goes b
 An error's message has no key and is found by its English, as the library raises some of them.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -14,6 +15,9 @@ from typing import Any
 
 from babel.messages.plurals import get_plural
 from babel.messages.pofile import read_po
+
+NAMES = ("train", "trains", "pin", "file", "names", "orders", "version")
+"""Values of a note that are users' text, even where they look like a number."""
 
 
 @cache
@@ -63,6 +67,9 @@ class Words:
         """One of a run's notes, a `code` and its `values`, as a sentence."""
         values, mark = self._with_sentences(note["values"]), self("format.decimal_mark")
         numbers = {n: _Figure(v, mark) for n, v in values.items() if isinstance(v, float)}
+        for name, text in values.items():
+            if isinstance(text, str) and name not in NAMES and re.fullmatch(r"-?\d+\.\d+", text):
+                values[name] = text.replace(".", mark)
         return self(f"note.{note['code']}", **values | numbers)
 
     def sentence(self, english: str) -> str:

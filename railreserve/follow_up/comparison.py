@@ -154,13 +154,15 @@ def _table(
 
 
 def _judged(arrivals: pd.DataFrame, group: np.ndarray, adopted: float) -> dict[str, Any]:
-    """The verdict, and how much more the changed trains improved than the unchanged."""
+    """The verdict, and the changed trains' gain beyond the unchanged ones' trend."""
     runs, _ = _runs(arrivals, group, len(GROUPS))
     observed, forecast, before = _means(
         arrivals, np.where(arrivals["forecast"].isna(), -1, group), len(GROUPS)
     )
+    # In proportion: the unchanged trains are often freight, whose delays are several times as long.
+    scale = before.value[CHANGED] / before.value[UNCHANGED] if before.value[UNCHANGED] > 0 else 1
     improved = before - observed
-    gain = (improved[CHANGED] - improved[UNCHANGED]).figures(-np.inf)[0]
+    gain = (improved[CHANGED] - improved[UNCHANGED].times(scale)).figures(-np.inf)[0]
     return {
         "gain_over_unchanged_min": gain if min(runs[[CHANGED, UNCHANGED]]) >= FEWEST_RUNS else None,
         "verdict": verdict_on(observed, forecast.value, runs, adopted, arrivals["day"].max() + 1),

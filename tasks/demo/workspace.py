@@ -31,8 +31,8 @@ INVENTED_COSTS = Economics(
     cost_per_wagon_hour=12,
     wagon_turnover_days=8,
     turnover_in_trains_pct=20,
-    system_cost=900_000,
-    system_cost_per_year=300_000,
+    system_cost=150_000,
+    system_cost_per_year=50_000,
 )
 
 

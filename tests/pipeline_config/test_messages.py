@@ -96,3 +96,9 @@ def test_every_refusal_is_a_template_that_the_catalogue_has():
                     ):
                         untranslated.append(f"{path.relative_to(ROOT)}:{node.lineno}")
     assert untranslated == []
+
+
+def test_a_notes_figures_take_the_decimal_mark_and_its_names_do_not():
+    uk = Words("uk")
+    assert "3,5%" in uk.note({"code": "backtest_gain_unsure", "values": {"cut": "3.5"}})
+    assert "3.5" in uk.note({"code": "kept_train_unknown", "values": {"train": "3.5"}})
