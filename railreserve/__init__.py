@@ -2,6 +2,6 @@
 
 from railreserve.caches import find_room_for_kernels
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 find_room_for_kernels()

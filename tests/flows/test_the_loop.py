@@ -18,6 +18,7 @@ from examples.simulated_line import (
     true_delay_min,
 )
 from flows.cli.main import main
+from tasks.stages.publish import add_results
 from tests.support.cycles import run_stages
 from tests.support.lake import drop, new_workspace
 
@@ -26,15 +27,16 @@ MAY = date(2026, 5, 1)
 
 
 def started(folder, with_file=False):
-    workspace = new_workspace(folder)
+    workspace = new_workspace(folder, reserves={"budgets_pct": []})
     drop(workspace, "delays/spring.csv", log_text(FIRST, "2026-01-01", "2026-04-30"))
     if with_file:
         drop(workspace, "timetable/own.csv", timetable_text(FIRST))
     return workspace
 
 
-def cycle(workspace, kind, as_of, approved=False, cap_pct=None):
-    run = run_stages(workspace, as_of, cap_pct, kind, published=True)
+def cycle(workspace, kind, as_of, approved=False, cap_pct=None, published=False):
+    run = run_stages(workspace, as_of, cap_pct, kind, published=approved or published)
+    add_results(run)
     if approved:
         approve(workspace, find_version(workspace), "me", run.period.first_day, run.period.last_day)
     return run
@@ -56,7 +58,10 @@ def loop(request, tmp_path_factory):
     early = cycle(workspace, "monthly", MAY + timedelta(1))
     drop(workspace, "delays/may.csv", log_text(FIRST, MAY, "2026-05-30"))
     drop(workspace, "delays/year.csv", log_text(proposed(annual), "2026-05-31", "2027-04-30"))
-    months = [early, *(cycle(workspace, "monthly", date(2026, m, 20)) for m in (6, 9))]
+    months = [
+        early,
+        *(cycle(workspace, "monthly", date(2026, m, 20), published=m == 9) for m in (6, 9)),
+    ]
     second = cycle(workspace, "annual", date(2027, 5, 1), approved=True)
     return SimpleNamespace(workspace=workspace, annual=annual, months=months, second=second)
 
@@ -103,7 +108,7 @@ def test_a_rebuild_is_the_same_whatever_was_approved_later(loop, tmp_path):
 @pytest.mark.parametrize("how", ["adopted", "approved", "results lost"])
 def test_the_cap_is_spent_once_a_year(tmp_path, how):
     workspace = started(tmp_path)
-    first = cycle(workspace, "annual", MAY, approved=how != "adopted", cap_pct=1)
+    first = cycle(workspace, "annual", MAY, approved=how != "adopted", cap_pct=1, published=True)
     journeys = journeys_min(proposed(first))
     assert (journeys > journeys_min(FIRST)).all()
     if how == "adopted":

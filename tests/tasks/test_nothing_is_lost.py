@@ -45,7 +45,7 @@ def assert_whole(workspace, first_version):
 def real(tmp_path_factory):
     """A workspace with a version and a new file waiting, and what an undisturbed run makes."""
     folder = tmp_path_factory.mktemp("real")
-    workspace = new_workspace(folder / "railway")
+    workspace = new_workspace(folder / "railway", reserves={"budgets_pct": []})
     drop(workspace, "delays/first.csv", log([1, 2]))
     first = annual_cycle(workspace)
     drop(workspace, "delays/second.csv", log(range(3, 22)))

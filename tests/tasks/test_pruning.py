@@ -167,7 +167,9 @@ def test_a_real_kill_leaves_no_lock_and_no_damage(workspace):
 
 def test_after_a_year_and_a_prune_the_approved_versions_verify_and_rebuild(tmp_path, capsys):
     """The railway runs what is approved: the annual annex, and every fourth monthly one."""
-    workspace = new_workspace(tmp_path / "year", cycles={"monthly_history_days": 21})
+    workspace = new_workspace(
+        tmp_path / "year", cycles={"monthly_history_days": 21}, reserves={"budgets_pct": []}
+    )
     timetable = first_timetable(trains=2)
     approved, logged_to = [], date(2026, 3, 31)
 
