@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
 import numpy as np
@@ -79,24 +80,32 @@ def _parse(
     block_size = (4 if quoted else 16) * MB
     if not body.size:
         return [Cells.of([]) for _ in names], uneven
-    try:
-        table = arrow_csv.read_csv(
+
+    def read(on_threads: bool) -> pa.Table:
+        return arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=block_size),
+            arrow_csv.ReadOptions(use_threads=on_threads, block_size=block_size, column_names=names),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,
                 newlines_in_values=quoted,
-                invalid_row_handler=set_aside,
+                invalid_row_handler=None if on_threads else set_aside,
             ),
             arrow_csv.ConvertOptions(
                 column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())),
                 check_utf8=False,
             ),
         )
+
+    try:
+        try:
+            table = read(on_threads=body.size > block_size)
+        except pa.ArrowInvalid:  # only one thread knows where an uneven row stands
+            table = read(on_threads=False)
     except pa.ArrowInvalid:
         raise Refusal('a row runs on for over 4 MB. Look for a " that is never closed.') from None
-    return [Cells.of_blocks(column.chunks) for column in table.columns], uneven
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        return list(pool.map(Cells.of_blocks, (column.chunks for column in table.columns))), uneven
 
 
 def _with_uneven(

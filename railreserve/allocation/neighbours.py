@@ -8,6 +8,7 @@ from railreserve.network import Network
 from railreserve.replay.conflicts import beside, separations
 from railreserve.replay.points import Points
 from railreserve.replay.rules import Rules
+from railreserve.sorting import stable_order
 
 LEADER_ROOM_MIN = 2  # our assumption
 
@@ -36,7 +37,7 @@ def neighbours_of(
     both_move = (first < count) & (second < count)
     first, second, room = first[both_move], second[both_move], room[both_move]
     own = np.concatenate([first, second])
-    order = np.argsort(own, kind="stable")
+    order = stable_order(own)
     return Neighbours(
         point_starts=np.searchsorted(points.row, np.arange(len(timetable) + 1)),
         row=points.row[:count],

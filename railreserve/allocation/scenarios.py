@@ -14,7 +14,7 @@ from railreserve.timetable.calls import DELAYS, is_first, run_starts, run_sums
 from railreserve.timetable.gaps import filled_delays
 from railreserve.timetable.matching import timetable_rows
 
-WEIGHT_STEPS = 256
+WEIGHT_STEPS = 256  # so few that a weighted delay in ticks fits 32 bits
 LARGEST_DELAY_MIN = 1440
 # Our assumptions. More runs than these slow the search and no longer change its result.
 MOST_OWN_RUNS = 400
@@ -59,7 +59,7 @@ class Scenarios:
             for delay in (self.arrival, self.departure)
         )
         lengths, sizes = np.diff(self.row_starts), self.sizes
-        steps = np.ceil(self.weight * WEIGHT_STEPS).astype(np.int32)
+        steps = np.ceil(self.weight / self.weight.max(initial=1) * WEIGHT_STEPS).astype(np.int32)
         train = np.repeat(np.arange(len(sizes)), sizes)
         total = np.bincount(train, steps, len(sizes)).clip(1)
         row_sizes = np.repeat(sizes, lengths)

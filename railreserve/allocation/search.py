@@ -97,14 +97,19 @@ def add_delays(days: Days, shift: np.ndarray, held: np.ndarray, total: np.ndarra
 
 @part
 def _call(cells: np.ndarray, cell: int, size: int, shift: float, held: np.ndarray) -> np.int64:
-    """One stop in every scenario: the weighted delay on arrival. Moves `held` on to departure."""
-    moved, total, start = np.int32(round(shift * TICKS_A_MIN)), np.int64(0), np.uint64(cell)
+    """One stop in every scenario: the weighted delay on arrival. Moves `held` on to departure.
+
+    The sum is kept in two halves of 32 bits, of which a vector holds twice as many as of 64.
+    """
+    moved, start = np.int32(round(shift * TICKS_A_MIN)), np.uint64(cell)
+    high = low = np.int32(0)
     for scenario in range(np.uint64(size)):
         at, hold = start + scenario, held[scenario]
         late = max(np.int32(cells[0, at] + hold - moved), np.int32(0))
-        total += np.int64(late) * np.int64(cells[3, at])
+        weighted = np.int32(late * cells[3, at])
+        high, low = np.int32(high + (weighted >> 16)), np.int32(low + (weighted & 0xFFFF))
         held[scenario] = max(np.int32(hold - cells[2, at]), np.int32(moved - cells[1, at]))
-    return total
+    return (np.int64(high) << 16) + low
 
 
 @part
@@ -208,6 +213,9 @@ def _improve(
                     for stop in range(end + 1, count if differs else 0):
                         if active[first + stop]:
                             tail += priced(stop, 0.0, beyond) - costs[stop]
+                        if move > 0 and change + tail >= best:
+                            tail_known = False
+                            break
                 if change + tail < best - (0.0 if in_limits else 1e-4):
                     best, best_end = change + tail, end
             for stop in range(start, best_end + 1):

@@ -83,7 +83,9 @@ class Trial:
         self._lateness_weight = valuation.of_runs(log)[run]
         self._calls = log[["service_date", "train", "train_class", "station"]].iloc[self._arrivals]
         groups = self._calls.groupby(["service_date", "train_class"])
-        self._group, self._index = groups.ngroup().to_numpy(), groups.size().index
+        group, self._index = groups.ngroup().to_numpy(), groups.size().index
+        self._starts = np.flatnonzero(np.diff(group, prepend=-1))  # of the stretches of one group
+        self._group = group[self._starts]
 
     def by(self, days: ReplayOf) -> "Trial":
         """The same days under another kind of replay."""
@@ -137,7 +139,10 @@ class Trial:
             "valued_added_min": self._share * added,
             "valued_cost_min": self._share * (self._lateness_weight * delay + added),
         }
-        totals = {name: np.bincount(self._group, value) for name, value in values.items()}
+        totals = {
+            name: np.bincount(self._group, np.add.reduceat(value, self._starts, dtype=float))
+            for name, value in values.items()
+        }
         return pd.DataFrame(totals, index=self._index)
 
     def calls(self, shift_min: np.ndarray, lost_min: np.ndarray | None = None) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from railreserve.capacity.period import (
 )
 from railreserve.capacity.weekdays import runs_on
 from railreserve.network import Network
+from railreserve.timetable.calls import TIMES
 
 
 def section_capacity(
@@ -33,99 +34,117 @@ def section_capacity(
     too, pass as `today` this function's result for the timetable that it was stated for: the
     stated pairs then shrink as `formula_period_min`, the last column, grows.
     """
-    legs = _leg_loads(calls, passages, network.links, rules, stations)
-    table = network.sections[["section", "track_type", "capacity_pairs"]].set_index("section")
-    limiting = legs.sort_values("period_min", ascending=False, kind="stable")
-    limiting = limiting.drop_duplicates("section").set_index("section").reindex(table.index)
-    most = legs.groupby("section")[["trains", "pairs", "held_min"]].max().reindex(table.index)
+    return Loading(calls, passages, network, rules, stations).table(today=today)
 
-    formula_min = limiting["period_min"]
-    window_min = np.where(
-        table["track_type"] == "double", DOUBLE_TRACK_WINDOW_MIN, SINGLE_TRACK_WINDOW_MIN
-    )
-    stated = table["capacity_pairs"].astype(float)
-    stated_min = (DAY_MIN - window_min) * rules.reliability / stated.where(stated > 0)
-    if today is not None:
-        growth = formula_min / today.set_index("section")["formula_period_min"]
-        stated_min *= growth.reindex(table.index).fillna(1)
-    period_min = stated_min.fillna(formula_min.where(formula_min > 0))
-    held_min = (most["pairs"] * stated_min).fillna(most["held_min"]).fillna(0)
-    return (
-        table[["track_type"]]
-        .assign(
-            trains_per_day=most["trains"].fillna(0).astype("int64"),
-            limiting_leg=(limiting["from_station"] + " – " + limiting["to_station"]),
-            period_min=period_min,
-            pairs_per_day=daily_pairs(period_min, rules.reliability, window_min),
-            occupancy_pct=100 * held_min / DAY_MIN,
-            formula_period_min=formula_min,
+
+class Loading:
+    """A timetable on a network, for `section_capacity` under many shifts of its rows."""
+
+    def __init__(
+        self,
+        calls: pd.DataFrame,
+        passages: pd.DataFrame,
+        network: Network,
+        rules: CapacityRules,
+        stations: pd.DataFrame | None,
+    ) -> None:
+        links, sections = network.links, network.sections
+        self._rules, self._sections = rules, sections[["section", "track_type"]]
+        self._names = (links["from_station"] + " – " + links["to_station"]).array
+        self._section = pd.Index(sections["section"]).get_indexer(links["section"])
+        double = (sections["track_type"] == "double").to_numpy()
+        self._window_min = np.where(double, DOUBLE_TRACK_WINDOW_MIN, SINGLE_TRACK_WINDOW_MIN)
+        stated = sections["capacity_pairs"].astype(float)
+        usable_min = (DAY_MIN - self._window_min) * rules.reliability
+        self._stated_min = usable_min / stated.where(stated > 0).to_numpy()
+
+        self._reverse, self._single = links["reverse"].to_numpy(int), links["single"].to_numpy(bool)
+        self._headway_min = links["headway_min"].fillna(rules.headway_min).to_numpy(float)
+        self._intervals = [
+            _at_both_ends(links, stations, name, getattr(rules, name))
+            for name in ("crossing_interval_min", "arrival_interval_min")
+        ]
+
+        self._row = row = passages["row"].to_numpy(int)
+        self._link, stops = passages["link"].to_numpy(int), calls["stops"].to_numpy(bool)
+        self._times = [calls[name].to_numpy(float) for name in TIMES]
+        self._lost_min = rules.acceleration_min * stops[row - 1] + rules.braking_min * stops[row]
+        self._enter_share = passages["enter_share"].to_numpy(float)
+        self._share = passages["leave_share"].to_numpy(float) - self._enter_share
+        self._runs = runs_on(calls)[row]
+
+    def table(
+        self, shift_min: np.ndarray | float = 0, today: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """`section_capacity` with both times of each row moved."""
+        trains, pairs, link_min = self._link_loads(shift_min)
+        used, count = np.flatnonzero(pairs > 0), len(self._sections)
+        longest = used[np.argsort(-link_min[used], kind="stable")]
+        loaded, first = np.unique(self._section[longest], return_index=True)
+        limiting = np.full(count, -1)
+        limiting[loaded] = longest[first]
+
+        def most(values: np.ndarray) -> np.ndarray:
+            found = np.zeros(count)
+            np.fmax.at(found, self._section[used], values[used])
+            return found
+
+        formula_min, stated_min = np.append(link_min, np.nan)[limiting], self._stated_min
+        if today is not None:
+            growth = pd.Series(formula_min) / today["formula_period_min"].to_numpy()
+            stated_min = stated_min * growth.fillna(1).to_numpy()
+        by_formula = np.isnan(stated_min)
+        period_min = np.where(by_formula, np.where(formula_min > 0, formula_min, np.nan), stated_min)
+        held_min = np.where(by_formula, most(pairs * link_min), most(pairs) * stated_min)
+        return pd.DataFrame(
+            {
+                **{name: column.array for name, column in self._sections.items()},
+                "trains_per_day": most(trains).astype("int64"),
+                "limiting_leg": self._names.take(limiting, allow_fill=True),
+                "period_min": period_min,
+                "pairs_per_day": daily_pairs(period_min, self._rules.reliability, self._window_min),
+                "occupancy_pct": 100 * held_min / DAY_MIN,
+                "formula_period_min": formula_min,
+            }
         )
-        .reset_index()
-    )
 
+    def _link_loads(self, shift_min: np.ndarray | float) -> tuple[np.ndarray, ...]:
+        """Each link's trains, pairs and period."""
+        reverse, single, rules = self._reverse, self._single, self._rules
+        count, opposed = len(reverse), single & (reverse >= 0)
+        day = _busiest_day(self._passage_times(shift_min), reverse, opposed)
+        trains = np.bincount(day["link"], minlength=count)
+        pure_min = np.bincount(day["link"], day["pure_min"], count)
+        against = np.where(opposed, trains[reverse], 0)
+        against_min = np.where(opposed, pure_min[reverse], 0)
 
-def _leg_loads(
-    calls: pd.DataFrame,
-    passages: pd.DataFrame,
-    links: pd.DataFrame,
-    rules: CapacityRules,
-    stations: pd.DataFrame | None,
-) -> pd.DataFrame:
-    """The links that have trains, with their trains, pairs, period and minutes held."""
-    count = len(links)
-    reverse = links["reverse"].to_numpy(int)
-    single = links["single"].to_numpy(bool)
-    opposed = single & (reverse >= 0)
-    day = _busiest_day(_passage_times(calls, passages, rules), reverse, opposed)
-    trains = np.bincount(day["link"], minlength=count)
-    pure_min = np.bincount(day["link"], day["pure_min"], count)
-    against = np.where(opposed, trains[reverse], 0)
-    against_min = np.where(opposed, pure_min[reverse], 0)
+        pairs = np.where(single, (trains + against) / 2, trains)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            pair_min = (pure_min + against_min) / pairs
+            following_min = self._headway_min + _catching_up_min(day, count) / trains
+        start_stop_min = rules.acceleration_min, rules.braking_min
+        crossing_min = scheme_periods_min(pair_min, start_stop_min, *self._intervals).min(axis=1)
+        return trains, pairs, np.where(single, crossing_min, following_min)
 
-    pairs = np.where(single, (trains + against) / 2, trains)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        pair_min = (pure_min + against_min) / pairs
-        catching_up_min = _catching_up_min(day, count) / trains
-    crossing_min = scheme_periods_min(
-        pair_min,
-        (rules.acceleration_min, rules.braking_min),
-        _at_both_ends(links, stations, "crossing_interval_min", rules.crossing_interval_min),
-        _at_both_ends(links, stations, "arrival_interval_min", rules.arrival_interval_min),
-    ).min(axis=1)
-    following_min = links["headway_min"].fillna(rules.headway_min).to_numpy(float) + catching_up_min
-    period_min = np.where(single, crossing_min, following_min)
-    loads = links[["section", "from_station", "to_station"]].assign(
-        trains=trains, pairs=pairs, period_min=period_min, held_min=pairs * period_min
-    )
-    return loads[pairs > 0]
+    def _passage_times(self, shift_min: np.ndarray | float) -> dict[str, np.ndarray]:
+        """Each passage's entry, running time and the days on which it runs.
 
-
-def _passage_times(
-    calls: pd.DataFrame, passages: pd.DataFrame, rules: CapacityRules
-) -> dict[str, np.ndarray]:
-    """Each passage's entry, running time and the days on which it runs.
-
-    The pure time leaves out starting and stopping, which the passing schemes add again. It is
-    never less than half of the scheduled time, as short legs never reach full speed.
-    """
-    row = passages["row"].to_numpy(int)
-    stops = calls["stops"].to_numpy(bool)
-    start_min = calls["planned_departure_min"].to_numpy(float)[row - 1]
-    leg_min = np.maximum(calls["planned_arrival_min"].to_numpy(float)[row] - start_min, 0)
-    lost_min = rules.acceleration_min * stops[row - 1] + rules.braking_min * stops[row]
-    enter_share = passages["enter_share"].to_numpy(float)
-    share = passages["leave_share"].to_numpy(float) - enter_share
-    days_later, enter_min = np.divmod(start_min + enter_share * leg_min, DAY_MIN)
-    runs = runs_on(calls)[row]
-    for days in np.unique(days_later[days_later != 0]):
-        runs[days_later == days] = np.roll(runs[days_later == days], int(days), axis=2)
-    return {
-        "link": passages["link"].to_numpy(int),
-        "enter_min": enter_min,
-        "running_min": share * leg_min,
-        "pure_min": share * np.maximum(leg_min - lost_min, leg_min / 2),
-        "runs": runs.reshape(len(row), 7 * runs.shape[1]),
-    }
+        The pure time leaves out starting and stopping, which the passing schemes add again. It is
+        never less than half of the scheduled time, as short legs never reach full speed.
+        """
+        arrival, departure = (time + shift_min for time in self._times)
+        start_min, runs = departure[self._row - 1], self._runs.copy()
+        leg_min = np.maximum(arrival[self._row] - start_min, 0)
+        days_later, enter_min = np.divmod(start_min + self._enter_share * leg_min, DAY_MIN)
+        for days in np.unique(days_later[days_later != 0]):
+            runs[days_later == days] = np.roll(runs[days_later == days], int(days), axis=2)
+        return {
+            "link": self._link,
+            "enter_min": enter_min,
+            "running_min": self._share * leg_min,
+            "pure_min": self._share * np.maximum(leg_min - self._lost_min, leg_min / 2),
+            "runs": runs.reshape(len(runs), 7 * runs.shape[1]),
+        }
 
 
 def _busiest_day(

@@ -55,8 +55,13 @@ class Network:
 
     def without_guesses(self) -> "Network":
         """The same links, with only the single track that was given."""
-        single = self.links["single"] & ~self.guessed_single
-        return replace(self, links=self.links.assign(single=single))
+        return self.with_single(self.links["single"].to_numpy() & ~self.guessed_single)
+
+    def with_single(self, single: np.ndarray) -> "Network":
+        """The same links, of which these are single track."""
+        other = replace(self, links=self.links.assign(single=single))
+        other._ways.update(self._ways)
+        return other
 
     def graph(self) -> nx.DiGraph:
         """Stations as nodes; each edge has its link's columns, and its id as `link`."""

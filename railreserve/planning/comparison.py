@@ -6,21 +6,21 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from railreserve.allocation import Scenarios
 from railreserve.planning.plan import Planning
 from railreserve.strategies import Choice, apply_choices
 from railreserve.strategies.candidates import Candidate
 from railreserve.strategies.shortlist import shortlisted
 from railreserve.timetable.calls import by_leg, is_last, journey_min, run_sums
-from railreserve.timetable.running_days import runs_a_day
 
 TOLERANCE_MIN = 1e-4
 
 
-def allocations(plan: Planning) -> list[Candidate]:
+def allocations(plan: Planning, fit: Scenarios) -> list[Candidate]:
     """The search at each budget, if there are days to validate it on."""
     if plan.validation is None:
         return []
-    on = plan.scenarios("fit"), plan.validation, plan.destination_allowance_min, plan.seed
+    on = fit, plan.validation, plan.destination_allowance_min, plan.seed
     return plan.mapper(partial(plan.proposer.validated, *on), plan.budgets_pct)
 
 
@@ -73,7 +73,7 @@ def _describe(plan: Planning, candidate: Candidate) -> dict[str, object]:
         why_not = "conflict"
     elif plan.occupancy.overfull(candidate.shift_min):
         why_not = "capacity"
-    weight = runs_a_day(timetable)
+    weight = plan.runs_a_day
     return {
         "strategy": candidate.name,
         "kind": candidate.kind,
@@ -87,5 +87,5 @@ def _describe(plan: Planning, candidate: Candidate) -> dict[str, object]:
 
 def section_changes(plan: Planning, candidate: Candidate) -> pd.DataFrame:
     change = plan.pieces.totals(by_leg(plan.timetable, candidate.shift_min))
-    means = plan.pieces.means(runs_a_day(plan.timetable), change_min=change)
+    means = plan.pieces.means(plan.runs_a_day, change_min=change)
     return means.drop(columns="trains_per_day").assign(strategy=candidate.name)

@@ -6,7 +6,6 @@ import pandas as pd
 from railreserve.allocation import expected_delay_min
 from railreserve.planning.plan import Planning
 from railreserve.timetable.calls import by_leg, is_last, run_sums
-from railreserve.timetable.running_days import runs_a_day
 
 MOVED_MIN = 1e-4
 
@@ -27,7 +26,7 @@ def train_gains(plan: Planning, shift_min: np.ndarray) -> pd.DataFrame:
         worth_min=valuation.of_runs(timetable) * saved - added,
         delay_saved_min=saved,
         journey_added_min=added,
-        runs_per_day=runs_a_day(timetable),
+        runs_per_day=plan.runs_a_day,
         legs_changed=run_sums(timetable, changes).astype(np.int64),
     )
 
@@ -53,7 +52,7 @@ def given_back(plan: Planning, shift_min: np.ndarray) -> dict[str, object] | Non
     return {
         "trains": int(shorter.sum()),
         "mean_min": round(float(less[shorter].mean()), 2),
-        "minutes_per_day": round(float((less * runs_a_day(timetable))[shorter].sum()), 1),
+        "minutes_per_day": round(float((less * plan.runs_a_day)[shorter].sum()), 1),
         "sections": int((freed > 0).sum()),
         "occupancy_pct": max(float(freed.max()), 0.0),
         "section": after["section"].iloc[freed.argmax()] if freed.max() > 0 else None,

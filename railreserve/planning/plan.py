@@ -82,6 +82,10 @@ class Planning:
         return Pieces.of(self.timetable, self.network)
 
     @cached_property
+    def runs_a_day(self) -> np.ndarray:
+        return runs_a_day(self.timetable)
+
+    @cached_property
     def budgets_pct(self) -> list[float]:
         return sorted(float(b) for b in {*self.options.budgets_pct, self.cap_pct} if b >= 0)
 
@@ -115,7 +119,7 @@ class Planning:
         An occasional train is taken to run once a week.
         """
         days = (self.period.last_day - self.period.first_day).days + 1
-        runs = runs_a_day(self.timetable).clip(1 / 7) * days
+        runs = self.runs_a_day.clip(1 / 7) * days
         return np.maximum(self.options.least_gain_min, self.options.least_period_gain_min / runs)
 
     @cached_property
@@ -136,7 +140,7 @@ class Planning:
     def destination_allowance_min(self) -> float:
         """What this year's annexes have left of the cap on delay at the destination."""
         cap, spent = self.options.destination_cap_min, spent_min(self.timetable)
-        if self.validation is None or not spent.any():
+        if not spent.any() or self.validation is None:
             return cap
         used = -self.validation.measures(-spent, self.seed).at["destination_added_min", "value"]
         left = cap - max(float(used), 0)
@@ -146,6 +150,10 @@ class Planning:
     def learned(self) -> Scenarios:
         """Scenarios from all days but the backtest's; none if there are too few days."""
         return self.scenarios(*(LEARNING_ROLES if len(self.days("validation")) else ()))
+
+    def forget_validation(self) -> None:
+        """Frees that trial, which is large, once the strategies are compared."""
+        vars(self).pop("validation", None)
 
     def days(self, *roles: str) -> pd.Series:
         return self.roles.loc[self.roles["role"].isin(roles), "service_date"]
@@ -159,8 +167,8 @@ class Planning:
             return Scenarios.none(self.allocator.row_starts)
         log = self.log(None)
         ordinary = ordinary_runs(log, self.options.disruption_min)[log["run"]]
-        log = renumbered(log[ordinary & log["service_date"].isin(self.days(*roles))])
-        return gather_scenarios(self.timetable, log, self.options.learning)
+        chosen = ordinary & log["service_date"].isin(self.days(*roles))
+        return gather_scenarios(self.timetable, renumbered(log[chosen]), self.options.learning)
 
     def trial(self, role: str) -> Trial | None:
         """The days of one role, or None if none of the timetable's trains can be tried on them."""

@@ -3,7 +3,8 @@
 import pandas as pd
 
 from railreserve.network import Network
-from railreserve.replay import Rules, find_conflicts
+from railreserve.replay import Rules
+from railreserve.replay.conflicts import crossing_conflicts
 
 MEETING = ["from_station", "to_station", "train", "other_train"]
 
@@ -31,9 +32,9 @@ def new_meetings(
     unsure = network.links["track_basis"] == "unsure"
     if not unsure.any():
         return pd.DataFrame(columns=MEETING)
-    feared = Network(network.links.assign(single=unsure), network.sections)
+    feared = network.with_single(unsure.to_numpy())
     before, after = (
-        find_conflicts(timetable, feared, rules).query("kind == 'crossing'")[MEETING]
+        crossing_conflicts(timetable, feared, rules)[MEETING]
         for timetable in (today, proposed)
     )
     known = set(map(frozenset, before.to_numpy().tolist()))

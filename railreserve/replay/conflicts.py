@@ -22,6 +22,19 @@ def find_conflicts(timetable: pd.DataFrame, network: Network, rules: Rules) -> p
     pairs = pd.concat(
         [separations(timetable, points, network, rules, 0), _overtakings(timetable, points)]
     )
+    return _broken(pairs, timetable, points, network)
+
+
+def crossing_conflicts(timetable: pd.DataFrame, network: Network, rules: Rules) -> pd.DataFrame:
+    """Those of `find_conflicts` that are of that kind."""
+    points = Points.of(timetable, network)
+    pairs = _crossings(points.planned_min(timetable), points, network.links, rules, 0)
+    return _broken(_on_a_common_day(pairs, timetable, points), timetable, points, network)
+
+
+def _broken(
+    pairs: pd.DataFrame, timetable: pd.DataFrame, points: Points, network: Network
+) -> pd.DataFrame:
     pairs = pairs[pairs["gap_min"] < pairs["required_min"] - TOLERANCE_MIN]
     names = timetable["train"].to_numpy()[points.row]
     links = network.links.iloc[points.link[pairs["first"]]]
@@ -53,7 +66,6 @@ def separations(
     time, links = points.planned_min(timetable), network.links
     every = np.arange(len(time))
     enters, leaves = every[0::2], every[1::2]
-    running = np.repeat(time[leaves] - time[enters], 2).clip(0)
 
     required = rules.headways(links)[points.link]
     place = 2 * points.link + every % 2
@@ -61,37 +73,47 @@ def separations(
     following = following[(following["gap_min"] > 0) | (following["first"] < following["second"])]
     found = [following.assign(kind="headway", required_min=required[following["first"]])]
 
-    single = (links["single"] & (links["reverse"] >= 0)).to_numpy()[points.link]
-    opposite = links["reverse"].to_numpy()[points.link]
-    arrivals = leaves[single[leaves]]
-    required = rules.crossing_intervals(links)[points.link]
-    crossing = _near(
-        time,
-        (arrivals, opposite[arrivals]),
-        (enters, points.link[enters]),
-        running.max(initial=0),
-        required[arrivals] + reach_min,
-    )
-    # Of two trains that overlap on the link, the first is the one that is nearer to clearing it.
-    overlap = (running[crossing["first"]] + running[crossing["second"]]) / 2
-    crossing = crossing[crossing["gap_min"] >= -overlap]
-    found.append(crossing.assign(kind="crossing", required_min=required[crossing["first"]]))
+    found.append(_crossings(time, points, links, rules, reach_min))
 
     # An inferred single track may be double, so only a stated one asks for the arrival interval.
     sections = network.sections.set_index("section")
     stated = ~links["section"].map(sections["inferred"]).to_numpy(bool)[points.link]
     through = leaves[:-1][points.run[leaves[:-1]] == points.run[enters[1:]]]
-    arrivals = arrivals[stated[arrivals]]
+    arrivals, opposite = _off_single_track(points, links)
+    arrivals, opposite = arrivals[stated[arrivals]], opposite[stated[arrivals]]
     required = rules.arrival_intervals(links)[points.link]
     reach = required.max(initial=0) + reach_min
-    meeting = _near(
-        time, (arrivals, opposite[arrivals]), (through, points.link[through + 1]), reach, reach
-    )
+    meeting = _near(time, (arrivals, opposite), (through, points.link[through + 1]), reach, reach)
     meeting = _earlier_first(meeting).drop_duplicates(["first", "second"])
     found.append(meeting.assign(kind="arrival", required_min=required[meeting["first"]]))
 
     pairs = _on_a_common_day(pd.concat(found, ignore_index=True), timetable, points)
     return pd.concat([pairs, _turnarounds(timetable, points, rules)], ignore_index=True)
+
+
+def _off_single_track(points: Points, links: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The points at which trains leave a single track, and its link the other way."""
+    single = (links["single"] & (links["reverse"] >= 0)).to_numpy()
+    arrivals = 2 * np.flatnonzero(single[points.link[1::2]]) + 1
+    return arrivals, links["reverse"].to_numpy()[points.link[arrivals]]
+
+
+def _crossings(
+    time: np.ndarray, points: Points, links: pd.DataFrame, rules: Rules, reach_min: float
+) -> pd.DataFrame:
+    enters, running = np.arange(0, len(time), 2), (time[1::2] - time[::2]).repeat(2).clip(0)
+    arrivals, opposite = _off_single_track(points, links)
+    required = rules.crossing_intervals(links)[points.link]
+    pairs = _near(
+        time,
+        (arrivals, opposite),
+        (enters, points.link[enters]),
+        running.max(initial=0),
+        required[arrivals] + reach_min,
+    )
+    # Of two trains that overlap on the link, the first is the one that is nearer to clearing it.
+    pairs = pairs[pairs["gap_min"] >= -(running[pairs["first"]] + running[pairs["second"]]) / 2]
+    return pairs.assign(kind="crossing", required_min=required[pairs["first"]])
 
 
 def _near(
@@ -108,9 +130,10 @@ def _near(
     second_clock = clock[second] + np.repeat([-DAY_MIN, 0, DAY_MIN], len(second_place))
     keys = np.tile(second_place, 3) * 4 * DAY_MIN + second_clock
     order = np.argsort(keys, kind="stable")
+    keys = keys[order]
     key = first_place * 4 * DAY_MIN + clock[first]
-    low = np.searchsorted(keys[order], key - min(before_min, DAY_MIN / 2), "left")
-    high = np.searchsorted(keys[order], key + np.minimum(after_min, DAY_MIN / 2), "right")
+    low = np.searchsorted(keys, key - min(before_min, DAY_MIN / 2), "left")
+    high = np.searchsorted(keys, key + np.minimum(after_min, DAY_MIN / 2), "right")
     count = (high - low).clip(0)
     partner = order[np.arange(count.sum()) + np.repeat(low - (np.cumsum(count) - count), count)]
     first = np.repeat(first, count)

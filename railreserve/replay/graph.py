@@ -12,6 +12,7 @@ import pandas as pd
 from railreserve.network import Network
 from railreserve.replay.points import Points
 from railreserve.replay.rules import Rules
+from railreserve.sorting import stable_order
 from railreserve.timetable.calls import DAY_MIN, is_first
 
 CLOSEST_SHARE = 0.01  # our assumption: fewer pairs than this may be slips of the log
@@ -31,6 +32,19 @@ class EventGraph(NamedTuple):
     slack: np.ndarray
     clearance: np.ndarray  # a wait this long means that the train can go first instead
     paired: np.ndarray  # a headway at a link's end lapses if the order changed at its start
+
+
+class Arcs(NamedTuple):
+    """Between points, with the fields of `EventGraph`."""
+
+    source: np.ndarray
+    target: np.ndarray
+    slack: np.ndarray
+    clearance: np.ndarray
+    paired: np.ndarray
+
+    def at(self, rows: np.ndarray) -> "Arcs":
+        return Arcs(*(field[rows] for field in self))
 
 
 def build_graph(
@@ -54,23 +68,23 @@ def build_graph(
         recorded, order = time, np.argsort(time, kind="stable")
     else:
         recorded = pd.Series(recorded).groupby(points.run).cummax().to_numpy()
-        order = np.argsort(time[::2].repeat(2), kind="stable")  # first in, first out
+        first_in = 2 * np.argsort(time[::2], kind="stable")  # and so first out
+        order = np.column_stack([first_in, first_in + 1]).ravel()
     event = np.empty_like(order)
     event[order] = np.arange(len(order))
     enters = order[order % 2 == 0]
-    arcs = pd.concat(
-        [
-            _headways(enters, time, recorded, points, network, rules),
-            _crossings(enters, time, recorded, points, network, rules),
-            _turnarounds(calls, time, recorded, points, rules),
-        ],
-        ignore_index=True,
+    kinds = [
+        *_headways(enters, time, recorded, points, network, rules),
+        _crossings(enters, time, recorded, points, network, rules),
+        *_turnarounds(calls, time, recorded, points, rules),
+    ]
+    arcs = Arcs(*map(np.concatenate, zip(*kinds, strict=True)))
+    held = event[arcs.target]
+    kept = (event[arcs.source] < held) & (points.run[arcs.source] != points.run[arcs.target])
+    source, target, slack, clearance, paired = arcs.at(
+        np.flatnonzero(kept)[stable_order(held[kept])]
     )
-    arcs = arcs[event[arcs["source"]] < event[arcs["target"]]]
-    arcs = arcs[points.run[arcs["source"]] != points.run[arcs["target"]]]
-    arcs = arcs.iloc[np.argsort(event[arcs["target"]], kind="stable")]
-    source, target = arcs["source"].to_numpy(), arcs["target"].to_numpy()
-    slack, clearance = arcs["slack"].to_numpy(), arcs["clearance"].to_numpy()
+    del kinds, arcs, held
 
     ranks = {name: rank for rank, name in enumerate(rules.priority)}
     rank = (
@@ -97,11 +111,11 @@ def build_graph(
         give_way_to=give_way_to,
         give_way_from=give_way_from,
         give_way_until=give_way_until,
-        arcs_from=np.searchsorted(event[target], np.arange(len(time) + 1)),
+        arcs_from=np.append(0, np.cumsum(np.bincount(target, minlength=len(time))[order])),
         source=event[source],
         slack=slack,
         clearance=clearance,
-        paired=arcs["paired"].to_numpy(bool),
+        paired=paired,
     )
 
 
@@ -112,15 +126,15 @@ def _arcs(
     spare_then: np.ndarray,
     clearance: np.ndarray | float,
     paired: bool = False,
-) -> pd.DataFrame:
+) -> Arcs:
     """An interval that was already broken holds the trains no closer than they were."""
-    columns = {"source": source, "target": target, "slack": spare - np.fmin(spare_then, 0)}
-    return pd.DataFrame(columns).assign(clearance=clearance, paired=paired)
+    slack = spare - np.fmin(spare_then, 0)
+    return Arcs(source, target, slack, np.full(len(slack), clearance), np.full(len(slack), paired))
 
 
 def _in_turn(enters: np.ndarray, track: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each two passages that use a track one after the other."""
-    enters = enters[np.argsort(track[enters], kind="stable")]
+    enters = enters[stable_order(track[enters])]
     same = track[enters[:-1]] == track[enters[1:]]
     return enters[:-1][same], enters[1:][same]
 
@@ -132,7 +146,7 @@ def _headways(
     points: Points,
     network: Network,
     rules: Rules,
-) -> pd.DataFrame:
+) -> list[Arcs]:
     ahead, behind = _in_turn(enters, points.link)
     headway = rules.headways(network.links)[points.link[ahead]]
     at_start, at_end = time[behind] - time[ahead], time[behind + 1] - time[ahead + 1]
@@ -143,15 +157,15 @@ def _headways(
     clearance = 2 * headway + (at_end - at_start).clip(0)
     starts = _arcs(ahead, behind, at_start - headway, then[0] - headway, clearance)
     ends = _arcs(ahead + 1, behind + 1, at_end - headway, then[1] - headway, np.inf, paired=True)
-    if min(starts["slack"].min(), ends["slack"].min()) < 0:
+    if (starts.slack < 0).any() or (ends.slack < 0).any():
         # A headway is newly enforced only as far as the link's recorded trains kept it.
         link = points.link[ahead]
         closest = pd.Series(then.min(axis=0)).groupby(link).quantile(CLOSEST_SHARE, "lower")
         kept = np.fmin(closest.reindex(link).to_numpy(), headway)
         for arcs, gap in ((starts, at_start), (ends, at_end)):
             short = np.where(kept < headway / 2, 0, (gap - kept).clip(max=0))
-            arcs["slack"] = np.maximum(arcs["slack"], short)
-    return pd.concat([starts[one_track], ends[one_track]])
+            np.maximum(arcs.slack, short, out=arcs.slack)
+    return [starts.at(one_track), ends.at(one_track)]
 
 
 def _crossings(
@@ -161,7 +175,7 @@ def _crossings(
     points: Points,
     network: Network,
     rules: Rules,
-) -> pd.DataFrame:
+) -> Arcs:
     links = network.links
     single = (links["single"] & (links["reverse"] >= 0)).to_numpy()[points.link]
     track = np.minimum(points.link, links["reverse"].to_numpy()[points.link])
@@ -175,13 +189,15 @@ def _crossings(
     )
     arcs = _arcs(ahead + 1, behind, spare, then - here, running + here + there)
     # Trains that were on the link at once had a track each.
-    return arcs[(points.link[ahead] != points.link[behind]) & ~(then < 0)]
+    return arcs.at((points.link[ahead] != points.link[behind]) & ~(then < 0))
 
 
 def _turnarounds(
     calls: pd.DataFrame, time: np.ndarray, recorded: np.ndarray, points: Points, rules: Rules
-) -> pd.DataFrame:
+) -> list[Arcs]:
     """Each arrival holds the first departure of its next train that is planned after it."""
+    if not rules.turnarounds:
+        return []
     begins, ends = points.ends()
     planned = points.planned_min(calls) + day_starts_min(calls)[points.row]
     names = calls.loc[is_first(calls), "number" if "number" in calls else "train"].to_numpy()
@@ -198,7 +214,7 @@ def _turnarounds(
     source, target = turns["source"].to_numpy(int), turns["target"].to_numpy(int)
     least = turns["turnaround_min"].to_numpy()
     spare, then = (each[target] - each[source] - least for each in (time, recorded))
-    return _arcs(source, target, spare, then, np.inf)
+    return [_arcs(source, target, spare, then, np.inf)]
 
 
 def day_starts_min(calls: pd.DataFrame) -> np.ndarray:

@@ -23,24 +23,33 @@ class RecordedDays:
 
     def __init__(self, log: pd.DataFrame, network: Network, rules: Rules) -> None:
         self._logged = log[DELAYS].to_numpy()
-        self._stops = log["stops"].to_numpy()
+        stops = log["stops"].to_numpy()
         arrival, departure = (np.nan_to_num(delay) for delay in filled_delays(log))
-        self._departure_delay = departure
-        self._points = points = Points.of(log, network)
-        self._delay = points.between(arrival, departure)
-        time = points.planned_min(log) + self._delay + day_starts_min(log)[points.row]
+        points = Points.of(log, network)
+        delay = points.between(arrival, departure)
+        time = points.planned_min(log) + delay + day_starts_min(log)[points.row]
         # Trains that were cancelled or never reported hold nobody: each gets a time of its own.
         absent = log["cancelled"].to_numpy() | np.isnan(self._logged).all(axis=1)
         unseen = np.bincount(log["run"], ~absent) == 0
         time = time + np.where(unseen[points.run], (points.run + 1) * 1e7, 0)
-        self._departs = np.flatnonzero(np.diff(points.row, prepend=-1))
-        self._arrives = np.flatnonzero(np.diff(points.row, append=-1))
-        self._from_row, self._to_row = points.row[self._departs] - 1, points.row[self._arrives]
-        self._stood = np.zeros(len(time))
-        self._stood[self._departs] = stood_min(self._stops, arrival, departure)[self._from_row]
-        self._begins = np.diff(points.run, prepend=-1) != 0
-        graph = build_graph(log, points, time, self._stood, network, rules)
-        waited = waits_for_others(graph, self._delay[graph.point], np.zeros(len(time)))
+        leaves = np.diff(points.row, prepend=-1) != 0
+        departs, arrives = np.flatnonzero(leaves), np.flatnonzero(np.roll(leaves, -1))
+        # These are by leg.
+        self._from_row, self._run = points.row[departs] - 1, points.run[departs]
+        self._stops, self._late = stops[self._from_row], departure[self._from_row].clip(0)
+        self._stood = stood_min(stops, arrival, departure)[self._from_row]
+        self._begins = np.flatnonzero(np.diff(self._run, prepend=-1))
+
+        stood = np.zeros(len(time))
+        stood[departs] = self._stood
+        graph = build_graph(log, points, time, stood, network, rules)
+        event = np.empty_like(graph.point)
+        event[graph.point] = np.arange(len(event))
+        self._departs, self._arrives = event[departs], event[arrives]
+        # These are by event.
+        self._leg = (np.cumsum(leaves) - 1)[graph.point]
+        self._delay, self._share = delay[graph.point], points.share[graph.point]
+        waited = waits_for_others(graph, self._delay, np.zeros(len(time)))
         self._graph = graph._replace(own_slack=graph.own_slack + waited)
 
     def replay(
@@ -58,31 +67,29 @@ class RecordedDays:
         The result has, for each row, `arrival_delay_min`, `departure_delay_min`, and the lateness
         on arrival as `primary_min` and `knock_on_min`. What the log doesn't know stays NaN.
         """
-        graph, rows = self._graph, self._from_row
+        graph, rows, leg = self._graph, self._from_row, self._leg
         leaving = shift_min if departure_shift_min is None else departure_shift_min
-        floor, extra = np.full(len(graph.point), -np.inf), np.zeros(len(graph.point))
-        late, stops = self._departure_delay[rows].clip(0), self._stops[rows]
-        floor[self._departs] = np.where(stops, leaving[rows] - late, -np.inf)
-        floor[self._begins] = floor[self._begins].clip(0)
-        extra[self._departs] = (leaving - shift_min)[rows].clip(max=0) * (stops & (late == 0))
-        if departure_shift_min is None or not (extra.any() or (leaving < 0).any()):
-            floor = floor.clip(0)
-        else:  # only the time stood for the timetable brings it forward, not that behind another
-            earliest = holds_alone(self._points.run, floor, self._stood - extra)
-            floor = np.maximum(floor, earliest.clip(max=0))
+        out, into = leaving[rows], shift_min[rows + 1]
+        due = np.where(self._stops, out - self._late, -np.inf)
+        due[self._begins] = due[self._begins].clip(0)
+        shorter = (out - shift_min[rows]).clip(max=0) * (self._stops & (self._late == 0))
+        floor, extra = np.zeros(len(leg)), np.zeros(len(leg))
+        if departure_shift_min is not None and (shorter.any() or (leaving < 0).any()):
+            # Only the time stood for the timetable brings it forward, not that behind another.
+            floor = holds_alone(self._run, due, self._stood - shorter).clip(max=0)[leg]
+        floor[self._departs] = np.maximum(due, floor[self._departs])
+        extra[self._departs[shorter < 0]] = shorter[shorter < 0]
         if lost_min is not None:
-            extra[self._arrives] = lost_min[self._to_row]
+            extra[self._arrives] = lost_min[rows + 1]
         hold, alone = np.empty_like(floor), np.empty_like(floor)
-        propagate(graph, floor[graph.point], extra[graph.point], hold, alone)
-        unheld = self._delay - self._points.between(shift_min, leaving)
-        caused = knock_on(graph, unheld[graph.point] + hold, hold)
+        propagate(graph, floor, extra, hold, alone)
+        unheld = self._delay - (out[leg] * (1 - self._share) + into[leg] * self._share)
+        caused = knock_on(graph, unheld + hold, hold)
 
-        by_point = np.empty((2, len(hold)))
-        by_point[:, graph.point] = hold, caused
         held_in, knocked = np.zeros((2, len(shift_min)))
-        held_in[self._to_row], knocked[self._to_row] = by_point[:, self._arrives]
+        held_in[rows + 1], knocked[rows + 1] = hold[self._arrives], caused[self._arrives]
         held_out = held_in.copy()
-        held_out[rows] = by_point[0, self._departs]
+        held_out[rows] = hold[self._departs]
         arrival = self._logged[:, 0] + held_in - shift_min
         knocked = np.minimum(knocked, arrival.clip(0))
         return pd.DataFrame(
@@ -91,5 +98,6 @@ class RecordedDays:
                 "departure_delay_min": self._logged[:, 1] + held_out - leaving,
                 "primary_min": arrival.clip(0) - knocked,
                 "knock_on_min": knocked,
-            }
+            },
+            copy=False,
         )

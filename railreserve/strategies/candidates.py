@@ -72,8 +72,10 @@ class Proposer:
             aim = candidate.destination_added_min + min(spare, allowed_min)
             if added["value"] <= allowed_min or tightened == TIGHTENINGS:
                 return replace(candidate, destination_aim_min=aim)
-            aim -= LEAST_TIGHTENING_MIN
-            candidate = self.refitted(replace(candidate, destination_aim_min=aim), scenarios)
+            start = Tuned(
+                candidate.shift_min, candidate.destination_weight, candidate.destination_added_min
+            )
+            candidate = self._allocation(scenarios, budget_pct, aim - LEAST_TIGHTENING_MIN, start)
         return candidate
 
     def refitted(self, candidate: Candidate, scenarios: Scenarios) -> Candidate:

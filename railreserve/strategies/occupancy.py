@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from railreserve.allocation import Allocator
-from railreserve.capacity import CapacityRules, section_capacity
+from railreserve.capacity import CapacityRules
+from railreserve.capacity.sections import Loading
 from railreserve.network import Network, lay_on_links
-from railreserve.timetable.calls import shifted
 from railreserve.timetable.pieces import Pieces
 
 SEARCHES_AGAIN = 4  # our assumption
@@ -21,11 +21,9 @@ class Occupancy:
     """A section may fill up to the limit; one that is above it already may not get fuller."""
 
     timetable: pd.DataFrame
-    passages: pd.DataFrame
+    loading: Loading
     pieces: Pieces
     network: Network
-    rules: CapacityRules
-    stations: pd.DataFrame
     today: pd.DataFrame
     limit_pct: float
 
@@ -39,18 +37,12 @@ class Occupancy:
         stations: pd.DataFrame,
         limit_pct: float,
     ) -> "Occupancy":
-        passages = lay_on_links(timetable, network)
-        today = section_capacity(timetable, passages, network, rules, stations)
-        return cls(timetable, passages, pieces, network, rules, stations, today, limit_pct)
+        loading = Loading(timetable, lay_on_links(timetable, network), network, rules, stations)
+        return cls(timetable, loading, pieces, network, loading.table(), limit_pct)
 
     def after(self, shift_min: np.ndarray) -> pd.DataFrame:
         """The table of `today` under these shifts."""
-        if not shift_min.any():
-            return self.today
-        moved = shifted(self.timetable, shift_min)
-        return section_capacity(
-            moved, self.passages, self.network, self.rules, self.stations, self.today
-        )
+        return self.loading.table(shift_min, self.today) if shift_min.any() else self.today
 
     def overfull(self, shift_min: np.ndarray) -> list[str]:
         """The sections that these shifts fill beyond what is allowed."""

@@ -46,6 +46,7 @@ def allocate_within(
     One weight on that delay serves all trains, so the allowance goes to those that gain most by
     it. The delay added is about linear in (1 + weight) ** -0.5, so this interpolates that, until
     it is within `NEAR_ENOUGH_MIN` of the allowance. With `once`, the start's weight stands.
+    A start that knows what it adds on these scenarios, with all trains, is the first try.
     """
     trains = np.flatnonzero(scenarios.sizes) if trains is None else trains
     last, unmoved = allocator.last_rows[trains], np.zeros(allocator.row_starts[-1])
@@ -55,10 +56,13 @@ def allocate_within(
     # With all the weight on the destination, roughly a third of the extra time is saved there.
     below, above = (0.0, -float(runs @ allocator.terms.highest[last]) / 3), None
     best, latest, weight = Tuned(unmoved, HEAVIEST_WEIGHT, 0.0), start, start.destination_weight
-    for _ in range(TRIES):
-        shift = allocator.allocate(scenarios, weight, latest.shift_min, trains)
-        added = float(runs @ np.nan_to_num(expected_delay_min(scenarios, shift)[last] - now))
-        latest, point = Tuned(shift, weight, added), ((1 + weight) ** -0.5, added)
+    for tried in range(TRIES):
+        if tried or start.sampled or np.isnan(start.destination_added_min):
+            shift = allocator.allocate(scenarios, weight, latest.shift_min, trains)
+            more = np.nan_to_num(expected_delay_min(scenarios, shift)[last] - now)
+            latest = Tuned(shift, weight, float(runs @ more))
+        added = latest.destination_added_min
+        point = (1 + weight) ** -0.5, added
         if once:
             return latest
         if added <= allowed_min:

@@ -68,11 +68,13 @@ def on_days(log: pd.DataFrame, days: pd.Series) -> pd.DataFrame:
 
 
 def is_first(calls: pd.DataFrame) -> np.ndarray:
-    return np.diff(calls["run"].to_numpy(), prepend=-1) != 0
+    run, first = calls["run"].to_numpy(), np.ones(len(calls), bool)
+    np.not_equal(run[1:], run[:-1], out=first[1:])
+    return first
 
 
 def is_last(calls: pd.DataFrame) -> np.ndarray:
-    return np.diff(calls["run"].to_numpy(), append=-1) != 0
+    return np.roll(is_first(calls), -1)
 
 
 def run_starts(calls: pd.DataFrame) -> np.ndarray:

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from railreserve.sorting import stable_order
 from railreserve.timetable.calls import TIMES, is_first, is_last
 from railreserve.timetable.running_days import running_days
 
@@ -32,12 +33,18 @@ def timetable_rows(
     paths = (path_of(log, timetable)[log["run"]], timetable["run"].to_numpy())
     keys = []
     for calls, path, station in zip((log, timetable), paths, stations, strict=True):
-        call = pd.Series(calls["run"].to_numpy() * width + station)
-        again = call.duplicated(keep=False).to_numpy()
-        visit = np.zeros(len(calls), dtype=np.int64)
-        visit[again] = call[again].groupby(call[again]).cumcount()
-        keys.append((path * width + station) << 20 | visit)
+        keys.append((path * width + station) << 20 | _visits(calls["run"].to_numpy(), station))
     return pd.Index(keys[1]).get_indexer(keys[0])
+
+
+def _visits(run: np.ndarray, station: np.ndarray) -> np.ndarray:
+    """How often each call's run has been at its station before."""
+    order, visit = stable_order(station), np.zeros(len(run), np.int64)
+    run, station = run[order], station[order]
+    again = np.flatnonzero((run[1:] == run[:-1]) & (station[1:] == station[:-1])) + 1
+    second = np.where(np.diff(again, prepend=-1) > 1, again, 0)
+    visit[order[again]] = again - np.maximum.accumulate(second) + 1
+    return visit
 
 
 def numbers_of(codes: pd.Series) -> pd.Series:

@@ -20,7 +20,11 @@ def running_days(timetable: pd.DataFrame) -> pd.DataFrame:
     """
     trains = _calendars(timetable)
     days, first, last = trains["days"], trains["valid_from"], trains["valid_to"]
-    extra = _listed(trains["extra_dates"])
+    if (extra := _listed(trains["extra_dates"])).empty:
+        never = days == 0
+        return pd.DataFrame(
+            {"weekdays": days, "first_day": first.mask(never), "last_day": last.mask(never)}
+        )
     bits = (2**extra.dt.day_of_week).groupby(level=0).agg(lambda bit: sum(set(bit)))
     earliest = extra.groupby(level=0).min().reindex(trains.index)
     latest = extra.groupby(level=0).max().reindex(trains.index)
@@ -95,13 +99,16 @@ def runs_a_day(timetable: pd.DataFrame) -> np.ndarray:
 
 def _calendars(timetable: pd.DataFrame) -> pd.DataFrame:
     """A row for each run, with `days` as bits."""
-    trains = timetable.loc[is_first(timetable), timetable.columns.intersection(CALENDAR)]
-    trains = trains.reset_index(drop=True).reindex(columns=CALENDAR)
-    days = trains["days"].astype("str").fillna("1111111").map(lambda text: int(text[::-1], 2))
-    return trains.assign(
-        days=days.astype(int),
-        **{name: pd.to_datetime(trains[name]) for name in CALENDAR[1:3]},
-        **{name: trains[name].astype("str").replace("", None) for name in CALENDAR[3:]},
+    origins = np.flatnonzero(is_first(timetable))
+    trains = timetable.reindex(columns=CALENDAR).take(origins).reset_index(drop=True)
+    codes, weeks = pd.factorize(trains["days"])
+    bits = np.array([*(int(week[::-1], 2) for week in weeks), EVERY_DAY])
+    return pd.DataFrame(
+        {
+            "days": bits[codes],
+            **{name: pd.to_datetime(trains[name]) for name in CALENDAR[1:3]},
+            **{name: trains[name].astype("str").replace("", None) for name in CALENDAR[3:]},
+        }
     )
 
 
@@ -111,6 +118,8 @@ def _undated(trains: pd.DataFrame) -> np.ndarray:
 
 def _listed(dates: pd.Series) -> pd.Series:
     """A date a row, under the index of its train."""
+    if not dates.count():
+        return pd.Series(dtype="datetime64[s]")
     return pd.to_datetime(dates.dropna().str.split().explode().dropna(), format="ISO8601")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from importlib.util import find_spec
+from operator import call
 from typing import Any
 
 from pipeline_config.errors import Refusal
@@ -27,6 +28,13 @@ def batch_mapper(settings: Settings) -> Mapper:
 
 
 def on_threads(function: Callable[[Any], Any], batches: Sequence[Any]) -> list[Any]:
+    """One batch more than there are cores starts with the rest, or it would run alone after."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    with ThreadPoolExecutor(cores) as pool:
+    cores = cores or 1
+    with ThreadPoolExecutor(cores + (1 < cores == len(batches) - 1)) as pool:
         return list(pool.map(function, batches))
+
+
+def at_once(*works: Callable[[], Any]) -> list[Any]:
+    """The results of calls that need nothing of each other, and write nothing to the run."""
+    return on_threads(call, works)

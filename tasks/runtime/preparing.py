@@ -22,6 +22,7 @@ from railreserve.timetable.calls import ACTUALS, DELAYS, TIMES, is_first, on_day
 from railreserve.timetable.minimums import with_minimums
 from railreserve.timetable.own import OwnTimetable, marked, own_timetable_of, planned_by
 from railreserve.timetable.trains import trains_of
+from tasks.runtime.batches import at_once
 from tasks.runtime.run import Run
 
 LOG_COLUMNS = ["service_date", "train", "train_class", "station", "stops", "cancelled"]
@@ -87,13 +88,13 @@ def prepared(
 ) -> Prepared:
     """Only the days `seen` lend their actual times, to minimums and to track types."""
     options, taught = settings.reserves, on_days(log, seen)
-    network = network_from(timetable, log, taught, table("stations"), table("sections"))
     classes = pd.DataFrame([each.model_dump() for each in settings.classes])
     trains = trains_of(timetable, table("trains"), classes, settings.line.turnaround_min)
-    if timetable.loc[~is_first(timetable), "minimum_min"].notna().all():
-        taught = taught.head(0)
-    fastest = fastest_minimums(
-        timetable, taught, options.fastest_pct, options.most_inferred_reserve_pct
+    given = timetable.loc[~is_first(timetable), "minimum_min"].notna().all()
+    shares_pct = options.fastest_pct, options.most_inferred_reserve_pct
+    network, fastest = at_once(
+        lambda: network_from(timetable, log, taught, table("stations"), table("sections")),
+        lambda: fastest_minimums(timetable, taught.head(0) if given else taught, *shares_pct),
     )
     length_km = leg_lengths_km(timetable, lay_on_links(timetable, network), network)
     norm = Norm(**settings.norms.model_dump())

@@ -13,6 +13,7 @@ from railreserve.planning.recommendation import Recommendation, recommend, refit
 from railreserve.replay.hurried import HurriedDays
 from railreserve.strategies import Choice
 from railreserve.strategies.candidates import Candidate
+from tasks.runtime.batches import at_once
 from tasks.runtime.planning import as_choices, candidate_named, planning_of, unit_costs
 from tasks.runtime.run import Run
 from tasks.runtime.stage import stage
@@ -35,9 +36,10 @@ KEEP = {"strategy": "present", "kind": "present", "reason": "worse_in_backtest"}
 def backtest(run: Run) -> None:
     """Fixes the `recommendation`, then writes `gains`, `backtest`, `curve` and their summary."""
     plan, choice = planning_of(run), run.read_json(results.CHOICE)
-    trial, pins = plan.trial("backtest"), as_choices(run.settings.reserves.pins)
-    chosen = fitted = refitted(plan, candidate_named(run, choice["strategy"]))
-    others = {}
+    fitted, (trial, hurried) = at_once(
+        lambda: refitted(plan, candidate_named(run, choice["strategy"])), lambda: _trials(plan)
+    )
+    chosen, pins, others = fitted, as_choices(run.settings.reserves.pins), {}
     if choice.get("beside"):
         beside = refitted(plan, candidate_named(run, choice["beside"]))
         others["beside"] = recommend(plan, beside, pins).shift_min
@@ -61,18 +63,33 @@ def backtest(run: Run) -> None:
     flat, adds = judging.flat_rule(plan.timetable, shift)
     run.note("flat_rule_adds" if adds else "flat_rule_levels")
     shifts = {"today": plan.unmoved(), "flat": flat, "recommended": shift, **others}
-    table = _side_by_side(plan, trial, shifts)
+    guessed = fitted.kind == "allocation" and plan.network.guessed_single.any()
+    with_slack, cuts = at_once(
+        lambda: side_by_side({k: hurried.outcome(s) for k, s in shifts.items()}, plan.seed),
+        lambda: guessed and judging.cuts_with_and_without_guesses(plan, trial, fitted),
+    )
+    outcomes = plan.mapper(trial.outcome, list(shifts.values()))
+    table = side_by_side(dict(zip(shifts, outcomes, strict=True)), plan.seed)
     run.write(results.BACKTEST, table)
-    run.write(results.BACKTEST_WITH_SLACK, _side_by_side(plan, trial.by(HurriedDays), shifts))
+    run.write(results.BACKTEST_WITH_SLACK, with_slack)
     run.write(results.CURVE, judging.curve(plan, trial, _allocations(run, fitted)))
     found = {"first_changes": judging.first_changes(plan, trial, shift, gains), "given_back": won}
     run.write_json(results.BACKTEST_SUMMARY, judging.summary(plan, trial, shift) | found)
     if shift.any():
         _note_doubts(run, plan, overall(table[table["timetable"] == "recommended"]))
-    if fitted.kind == "allocation" and plan.network.guessed_single.any():
-        cut, freed = judging.cuts_with_and_without_guesses(plan, trial, fitted)
-        links = int(plan.network.guessed_single.sum()) // 2
+    if guessed:
+        links, (cut, freed) = int(plan.network.guessed_single.sum()) // 2, cuts
         run.note("guessed_single_blocks", links=links, cut=f"{cut:.1f}", freed=f"{freed:.1f}")
+
+
+def _trials(plan: Planning) -> list[Trial | None]:
+    """The backtest days by the cautious replay and with hidden slack, each replayed as today."""
+    if (trial := plan.trial("backtest")) is None:
+        return [None, None]
+    trials: list[Trial | None] = [trial, trial.by(HurriedDays)]
+    for each in filter(None, trials):
+        each.outcome(plan.unmoved())
+    return trials
 
 
 def _is_worse(run: Run, plan: Planning, trial: Trial, candidate: Candidate) -> bool:
@@ -85,11 +102,6 @@ def _is_worse(run: Run, plan: Planning, trial: Trial, candidate: Candidate) -> b
 
 def _figures(found: pd.Series) -> dict[str, str]:
     return {"cut": f"{found['delay_cut_pct']:.1f}", "worth": f"{found['worth_min']:.2f}"}
-
-
-def _side_by_side(plan: Planning, trial: Trial, shifts: dict[str, np.ndarray]) -> pd.DataFrame:
-    outcomes = plan.mapper(trial.outcome, list(shifts.values()))
-    return side_by_side(dict(zip(shifts, outcomes, strict=True)), plan.seed)
 
 
 def _allocations(run: Run, fitted: Candidate) -> dict[float, np.ndarray]:

@@ -77,7 +77,8 @@ def _traversals(run: Run, network: Network, seen: pd.Series) -> pd.DataFrame:
     unscheduled, unplanned = (
         calls["unscheduled"].to_numpy()[first][table["run"]] for calls in (log, whole_log(run))
     )
-    table = table.astype({"train": "str", "train_class": "str"})
+    for name in ("train", "train_class"):  # several times quicker than `astype`
+        table[name] = table[name].cat.categories.array.take(table[name].cat.codes.to_numpy())
     return against_class_times(table, unscheduled, ~unplanned, seen)
 
 
