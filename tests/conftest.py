@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -8,6 +9,8 @@ from pipeline_config.telemetry import switch_off_telemetry
 switch_off_telemetry()
 # The tests run side by side, so more threads for linear algebra would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# At its usual pace, the collector spends a sixth of the time on the libraries' objects.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

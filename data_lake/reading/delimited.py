@@ -84,7 +84,9 @@ def _parse(
     def read(on_threads: bool) -> pa.Table:
         return arrow_csv.read_csv(
             pa.BufferReader(body),
-            arrow_csv.ReadOptions(use_threads=on_threads, block_size=block_size, column_names=names),
+            arrow_csv.ReadOptions(
+                use_threads=on_threads, block_size=block_size, column_names=names
+            ),
             arrow_csv.ParseOptions(
                 delimiter=separator,
                 ignore_empty_lines=False,

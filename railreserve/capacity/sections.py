@@ -94,7 +94,9 @@ class Loading:
             growth = pd.Series(formula_min) / today["formula_period_min"].to_numpy()
             stated_min = stated_min * growth.fillna(1).to_numpy()
         by_formula = np.isnan(stated_min)
-        period_min = np.where(by_formula, np.where(formula_min > 0, formula_min, np.nan), stated_min)
+        period_min = np.where(
+            by_formula, np.where(formula_min > 0, formula_min, np.nan), stated_min
+        )
         held_min = np.where(by_formula, most(pairs * link_min), most(pairs) * stated_min)
         return pd.DataFrame(
             {

@@ -34,8 +34,7 @@ def new_meetings(
         return pd.DataFrame(columns=MEETING)
     feared = network.with_single(unsure.to_numpy())
     before, after = (
-        crossing_conflicts(timetable, feared, rules)[MEETING]
-        for timetable in (today, proposed)
+        crossing_conflicts(timetable, feared, rules)[MEETING] for timetable in (today, proposed)
     )
     known = set(map(frozenset, before.to_numpy().tolist()))
     new = [frozenset(meeting) not in known for meeting in after.to_numpy().tolist()]
