@@ -2,7 +2,7 @@
 
 import argparse
 
-from flows.cli.arguments import VERSION_HELP, add_workspace, words_of
+from flows.cli.arguments import VERSION_HELP, add_workspace, words_of, workspace_of
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -25,9 +25,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 def record_agreement(arguments: argparse.Namespace) -> None:
     from data_lake.agreements import agree, awaited
     from data_lake.versions import find_version
-    from data_lake.workspace import Workspace
 
-    workspace, words = Workspace.open(arguments.workspace), words_of(arguments)
+    workspace, words = workspace_of(arguments), words_of(arguments)
     version = find_version(workspace, arguments.version)
     word = agree(
         workspace, version, arguments.office, arguments.by, arguments.object, arguments.note

@@ -1,11 +1,20 @@
 """Options and types of argument that several commands share."""
 
+from __future__ import annotations
+
 import argparse
 import tomllib
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from pipeline_config.messages import LANGUAGES, Words
+
+if TYPE_CHECKING:
+    from data_lake.workspace import Workspace
+
+Handler = Callable[[argparse.Namespace], int | None]
 
 VERSION_HELP = "like annual/2027-2028/v3, or v3 if that is enough"
 
@@ -14,6 +23,15 @@ def add_workspace(parser: argparse.ArgumentParser, default: object = Path()) -> 
     parser.add_argument(
         "-w", "--workspace", type=Path, default=default, metavar="DIR", help="default: this folder"
     )
+
+
+def add_command(
+    commands: Any, name: str, handler: Handler, summary: str, workspace: object = Path()
+) -> argparse.ArgumentParser:
+    parser = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.")
+    add_workspace(parser, workspace)
+    parser.set_defaults(handler=handler)
+    return parser
 
 
 def add_language(commands: argparse._SubParsersAction) -> None:
@@ -27,6 +45,12 @@ def add_language(commands: argparse._SubParsersAction) -> None:
             command.add_argument(
                 "--language", choices=LANGUAGES, default=argparse.SUPPRESS, help=about
             )
+
+
+def workspace_of(arguments: argparse.Namespace) -> Workspace:
+    from data_lake.workspace import Workspace
+
+    return Workspace.open(arguments.workspace)
 
 
 def words_of(arguments: argparse.Namespace) -> Words:

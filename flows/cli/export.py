@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from flows.cli.arguments import add_workspace, words_of
+from flows.cli.arguments import add_workspace, words_of, workspace_of
 from pipeline_config.errors import Refusal
 
 if TYPE_CHECKING:
@@ -118,9 +118,8 @@ def version_and_target(
     arguments: argparse.Namespace, ending: str
 ) -> tuple["Workspace", "Version", Path]:
     from data_lake.versions import ANNEX_CYCLES, find_version
-    from data_lake.workspace import Workspace
 
-    workspace = Workspace.open(arguments.workspace)
+    workspace = workspace_of(arguments)
     version = find_version(workspace, arguments.version)
     if version.cycle not in ANNEX_CYCLES:
         raise Refusal(

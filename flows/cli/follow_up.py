@@ -4,7 +4,7 @@ import argparse
 import json
 from typing import Any
 
-from flows.cli.arguments import VERSION_HELP, add_workspace, as_date, words_of
+from flows.cli.arguments import VERSION_HELP, add_workspace, as_date, words_of, workspace_of
 from pipeline_config.errors import Refusal
 from pipeline_config.messages import Words
 
@@ -28,11 +28,10 @@ def register(commands: Any) -> None:
 def follow_up(arguments: argparse.Namespace) -> None:
     from data_lake.approvals import approvals
     from data_lake.versions import ANNEX_CYCLES, find_version
-    from data_lake.workspace import Workspace
     from tasks.follow_up import follow_up_of
     from tasks.runtime.waiting_files import take_waiting_files
 
-    workspace = Workspace.open(arguments.workspace)
+    workspace = workspace_of(arguments)
     name = find_version(workspace, arguments.version).id if arguments.version else None
     own = [a for a in approvals(workspace) if a.cycle in ANNEX_CYCLES and name in (None, a.version)]
     if not own and name:

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from flows.cli.arguments import add_workspace, as_date, words_of
+from flows.cli.arguments import add_workspace, as_date, words_of, workspace_of
 
 
 def register(commands: Any) -> None:
@@ -32,7 +32,6 @@ def register(commands: Any) -> None:
 
 def forecast(arguments: argparse.Namespace) -> None:
     from data_lake.atomic import write_text
-    from data_lake.workspace import Workspace
     from pipeline_config.errors import Refusal
     from tasks.demo.workspace import is_demo
     from tasks.forecast import forecast_of
@@ -41,7 +40,7 @@ def forecast(arguments: argparse.Namespace) -> None:
     from tasks.publish.edition import station_names
     from tasks.runtime.waiting_files import take_waiting_files
 
-    workspace, words = Workspace.open(arguments.workspace), words_of(arguments)
+    workspace, words = workspace_of(arguments), words_of(arguments)
     page = arguments.output or workspace.root / "forecasts" / f"{arguments.timetable.stem}.html"
     if page.suffix.lower() not in (".html", ".htm"):
         raise Refusal("{page} is no name for a page: end it in .html.", page=page)

@@ -21,6 +21,7 @@ COMMAND_MODULES = (
     "deploy",
     "desk",
     "agree",
+    "approve",
     "versions",
     "prune",
     "follow_up",

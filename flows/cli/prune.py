@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict
 from datetime import UTC, datetime
 
-from flows.cli.arguments import add_workspace, words_of
+from flows.cli.arguments import add_workspace, words_of, workspace_of
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -28,10 +28,9 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def prune(arguments: argparse.Namespace) -> None:
-    from data_lake.workspace import Workspace
     from tasks.versions import pruning
 
-    workspace, words = Workspace.open(arguments.workspace), words_of(arguments)
+    workspace, words = workspace_of(arguments), words_of(arguments)
     days, dry_run = arguments.keep_days, arguments.dry_run
     if days is None:
         days = workspace.settings().operations.keep_days

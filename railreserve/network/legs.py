@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from railreserve.network.search import Costs, way
+from railreserve.timetable.calls import is_first
 
 SWAPPED_AT_END_MIN = 1.0
 """A run's first or last leg against its direction is a swap up to this time, else a reversal."""
@@ -52,9 +53,7 @@ def as_runs(calls: pd.DataFrame, other_stations: list[str]) -> Runs:
     """Number the stations in the order of their names, and put each run in order of time."""
     codes, called = pd.factorize(calls["station"])
     names = pd.Index(sorted({*called.tolist(), *other_stations}), dtype="str")
-    run = calls["run"].to_numpy()
-    first = np.ones(len(run), bool)
-    first[1:] = run[1:] != run[:-1]
+    first = is_first(calls)
     arrival_min = calls["planned_arrival_min"].to_numpy(float)
     order = _time_order(first, arrival_min)
     return Runs(
@@ -65,7 +64,7 @@ def as_runs(calls: pd.DataFrame, other_stations: list[str]) -> Runs:
         calls["planned_departure_min"].to_numpy(float)[order],
         first,
         np.flatnonzero(~first),
-        calls["weight"].to_numpy(float) if "weight" in calls else np.ones(len(run)),
+        calls["weight"].to_numpy(float) if "weight" in calls else np.ones(len(first)),
     )
 
 

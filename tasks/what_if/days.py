@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from data_lake.formats.calendars import Calendar
 from pipeline_config.errors import Refusal
 from railreserve.planning.plan import Planning
 from railreserve.replay import Disturbances, PlannedDay
@@ -22,6 +21,7 @@ from railreserve.timetable.calls import (
     run_sums,
     shifted,
 )
+from railreserve.timetable.running_days import runs_on_dates
 from tasks.what_if.times import Times
 
 LATE_MIN = 0.005  # less prints as 0.00
@@ -59,16 +59,6 @@ def late_departures(
     return rows.to_numpy()
 
 
-def runs_on(timetable: pd.DataFrame, days: pd.DatetimeIndex) -> np.ndarray:
-    """For each run and date, whether its calendar has it start then."""
-    calendars = [Calendar.of_row(row) for row in timetable[is_first(timetable)].to_dict("records")]
-    first, last = days[0].date(), days[-1].date()
-    runs = {
-        each: pd.Index(days.date).isin(each.dates_between(first, last)) for each in set(calendars)
-    }
-    return np.array([runs[each] for each in calendars])
-
-
 @dataclass(frozen=True)
 class Day:
     """The rows of the timetable whose trains run on one date."""
@@ -82,7 +72,7 @@ class Day:
         """By default, the period's first date with most of the wanted rows, then most trains."""
         period, run = plan.period, plan.timetable["run"].to_numpy()
         days = pd.date_range(day or period.first_day, day or period.last_day, unit="ms")
-        runs = runs_on(plan.timetable, days)
+        runs = runs_on_dates(plan.timetable, days)
         picked = np.zeros(len(runs), dtype=bool)
         if wanted is not None:
             picked = run_sums(plan.timetable, wanted) > 0

@@ -13,13 +13,11 @@ from railreserve.restrictions import restriction_loss_s
 from tasks.demo.workspace import write_demo
 from tasks.runtime.planning import planning_of
 from tasks.what_if import WhatIf, pin_reserve
-from tasks.what_if.days import runs_on
 from tasks.what_if.one_train import conflicts_since
 from tasks.what_if.pins import keep_train, release_train
 from tests.support import audit
 from tests.support.cycles import run_stages
 from tests.support.lake import contents, new_workspace
-from tests.support.lines import calls_of
 from tests.support.serving import change_settings
 
 TODAY = date(2027, 3, 1)
@@ -248,15 +246,3 @@ def test_it_speaks_ukrainian(command):
     _, text = command("--reserve 2 --train 3 --delay 9 --at A --random-days 5 --language uk")
     assert "Рекомендовано" in text and not re.search("[a-z]{3}", text.replace("--json", ""))
     assert "немає станції" in command("--delay 5 --at Q --language uk")[1]
-
-
-def test_the_dates_of_a_calendar():
-    timetable = calls_of("A 10 B").assign(
-        days="1111100",
-        valid_from=pd.Timestamp("2026-03-03"),
-        valid_to=pd.Timestamp("2026-03-09"),
-        extra_dates="2026-03-08 2027-01-01",
-        except_dates="2026-03-05",
-    )
-    days = pd.date_range("2026-03-02", periods=10)
-    assert days[runs_on(timetable, days)[0]].day.tolist() == [3, 4, 6, 8, 9]

@@ -10,7 +10,7 @@ import pytest
 
 from data_lake import results
 from data_lake.workspace import Workspace
-from flows.cli import versions
+from flows.cli import approve, verify
 from flows.cli.main import main
 from railreserve.calendar import Period
 from tasks.runtime.run import published_run
@@ -41,9 +41,9 @@ def three_versions(tmp_path_factory):
 @pytest.fixture
 def workspace(three_versions, tmp_path, monkeypatch):
     """A copy, which also shows that a workspace can be moved. Today is 10 June 2026."""
-    monkeypatch.setattr(versions, "_today", lambda workspace: date(2026, 6, 10))
+    monkeypatch.setattr(approve, "today_in", lambda workspace: date(2026, 6, 10))
     monkeypatch.setattr(approving, "today", lambda settings: date(2026, 6, 10))
-    monkeypatch.setattr(versions, "_stages", lambda cycle: (mean_delays, publish_annex))
+    monkeypatch.setattr(verify, "_stages", lambda cycle: (mean_delays, publish_annex))
     return Workspace(shutil.copytree(three_versions, tmp_path / "moved"))
 
 
@@ -138,5 +138,5 @@ def test_a_rebuild_that_differs_fails(command, monkeypatch):
         mean_delays(run)
         run.write(results.ANNEX, run.read("annex").head(1))
 
-    monkeypatch.setattr(versions, "_stages", lambda cycle: (other_method, publish_annex))
+    monkeypatch.setattr(verify, "_stages", lambda cycle: (other_method, publish_annex))
     assert "annex.csv" in command("versions", "rebuild", status=1).err

@@ -48,3 +48,11 @@ def test_random_calendars(seed):
         for one, other, lag in zip(first, second, later, strict=True)
     ]
     assert share_a_day(trains, first, second, later).tolist() == met
+
+
+def test_the_dates_of_a_calendar():
+    weekdays = Calendar(
+        "1111100", "2026-03-03", "2026-03-09", "2026-03-08 2027-01-01", "2026-03-05"
+    )
+    days = pd.date_range("2026-03-02", periods=10)
+    assert days[runs_on_dates(timetable(weekdays), days)[0]].day.tolist() == [3, 4, 6, 8, 9]
