@@ -3,13 +3,22 @@ import pytest
 
 import tasks  # noqa: F401
 from railreserve.demo.orders import OFFERED_TRAINS
-from tests.support.serving import DEADLINE_S, change_settings, webhook
+from tests.support.serving import DEADLINE_S, change_settings, eventually, webhook
 
 CREDENTIAL = ("planner", "made-up-for-this-test")
 
 
 class Api(httpx.Client):
     """The REST API, as another system or the UI sees it."""
+
+    def request(self, *args, **options):
+        """Asks again after a 503, as Prefect's own client does: the database was busy."""
+
+        def answered():
+            answer = httpx.Client.request(self, *args, **options)
+            return answer.status_code != httpx.codes.SERVICE_UNAVAILABLE and answer
+
+        return eventually(answered, "the server's database")
 
     def ask(self, path, body):
         answer = self.post(path, json=body).raise_for_status()
