@@ -18,7 +18,7 @@ from benchmarks.server import Timed, timed
 RELEASE = "81a97f1"
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("flows", "tasks", "data_lake", "pipeline_config", "railreserve", "benchmarks")
-ROUNDS = 2
+ROUNDS = 3
 
 
 def installed(folder: Path) -> dict[str, Path]:

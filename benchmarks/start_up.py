@@ -33,6 +33,6 @@ def measure() -> Iterator[dict]:
     yield {
         "work": "The same, as the first run after installing",
         "target": f"{FIRST_EXTRA_S} s more",
-        "measured": f"{first:.1f} s",
+        "measured": f"{first - min(later):.1f} s more",
         "met": first - min(later) <= FIRST_EXTRA_S,
     }

@@ -5,6 +5,7 @@ import json
 
 from flows.cli.arguments import add_workspace, as_date, words_of
 from flows.launch import CYCLES, run_cycle, summary_text
+from tasks.runtime.memory import reuse_freed_memory
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -39,6 +40,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    reuse_freed_memory()
     words = words_of(arguments)
     result = run_cycle(
         arguments.cycle,
