@@ -1,5 +1,6 @@
 """A recommendation on the backtest days: its rivals, its curve and its hours."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -29,14 +30,24 @@ def is_worse(plan: Planning, trial: Trial, shift_min: np.ndarray, costs: UnitCos
     return bool(min(found["worth_min"], money) < -1e-9 or later)
 
 
-def flat_rule(timetable: pd.DataFrame, shift_min: np.ndarray) -> tuple[np.ndarray, bool]:
-    """The same minutes for each train at one percentage, and whether any are added.
+def flat_rule(
+    timetable: pd.DataFrame, shift_min: np.ndarray, delay_min: Callable[[np.ndarray], float]
+) -> tuple[np.ndarray, bool]:
+    """The same minutes for each train at one percentage, and whether only added ones are placed.
 
-    With none added, a train's own reserve is levelled.
+    Otherwise each train's whole reserve is levelled: if none are added, or if that gives less
+    `delay_min`. A rival with only a few added minutes to place would be too easy to beat.
     """
     added = shift_min[is_last(timetable)]
-    adds = bool(added.sum() > 0)
-    return (flat_addition if adds else levelled)(timetable, added), adds
+    on_top, level = flat_addition(timetable, added), levelled(timetable, added)
+    adds = bool(added.sum() > 0 and delay_min(on_top) <= delay_min(level))
+    return (on_top if adds else level), adds
+
+
+def learned_delay_min(plan: Planning, shift_min: np.ndarray) -> float:
+    """The sum of the delay at all stops on the days learned from, without knock-on."""
+    runs = plan.learned.own_runs[plan.timetable["run"]]
+    return float(np.nansum(expected_delay_min(plan.learned, shift_min) * runs))
 
 
 def curve(plan: Planning, trial: Trial, allocations: dict[float, np.ndarray]) -> pd.DataFrame:
@@ -87,10 +98,8 @@ def cuts_with_and_without_guesses(
     )
     freed = replace(held, neighbours=neighbours_of(plan.timetable, network, plan.rules, reach))
     shift = freed.allocate(days, allocation.destination_weight, allocation.shift_min)
-    runs = days.own_runs[plan.timetable["run"]]
     now, new, least = (
-        np.nansum(expected_delay_min(days, each) * runs)
-        for each in (plan.unmoved(), allocation.shift_min, shift)
+        learned_delay_min(plan, each) for each in (plan.unmoved(), allocation.shift_min, shift)
     )
     cut = trial.measures(allocation.shift_min, plan.seed).at["delay_cut_pct", "value"]
     return cut, cut * max((now - least) / (now - new), 1) if now > new else cut

@@ -1,5 +1,7 @@
 """The backtest stage: the recommendation on the latest days, which nothing else has seen."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -60,7 +62,7 @@ def backtest(run: Run) -> None:
         run.write(results.CURVE, results.CURVE.empty())
         run.write_json(results.BACKTEST_SUMMARY, NO_DAYS | {"given_back": won})
         return
-    flat, adds = judging.flat_rule(plan.timetable, shift)
+    flat, adds = judging.flat_rule(plan.timetable, shift, partial(judging.learned_delay_min, plan))
     run.note("flat_rule_adds" if adds else "flat_rule_levels")
     shifts = {"today": plan.unmoved(), "flat": flat, "recommended": shift, **others}
     guessed = fitted.kind == "allocation" and plan.network.guessed_single.any()

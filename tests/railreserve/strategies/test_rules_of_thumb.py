@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from railreserve.planning.judging import flat_rule
 from railreserve.strategies import Choice, apply_choices, flat_addition, towards_reserves
 from railreserve.strategies.shortlist import shortlisted
 from railreserve.strategies.targets import levelled
@@ -14,6 +15,15 @@ TRAIN = calls_of("A 12 B 30 C").assign(minimum_min=[0, 10, 30.0])
 def test_flat_and_levelled_reserves():
     assert flat_addition(TRAIN, np.array([2.1])) == pytest.approx([0, 0.6, 2.1])
     assert levelled(TRAIN, np.zeros(1)) == pytest.approx([0, -1.5, 0])
+
+
+@pytest.mark.parametrize(
+    ("late_min", "shifts", "adds"),
+    [([0, 3, 3], [0, 0.6, 2.1], True), ([0, -2, 3], [0, -0.975, 2.1], False)],
+)
+def test_the_flat_rival_is_the_stronger_of_adding_and_levelling(late_min, shifts, adds):
+    found = flat_rule(TRAIN, np.array([0, 0, 2.1]), lambda shift: np.abs(late_min - shift).sum())
+    assert found == (pytest.approx(shifts), adds)
 
 
 @pytest.mark.parametrize(("cap_pct", "shifts"), [(0, [0, -1, 0]), (50, [0, -1, 4])])
