@@ -15,7 +15,8 @@ from tasks.runtime.run import Run
 def annex_result(run: Run, folder: Path) -> dict[str, Any]:
     backtest, flags = run.read(results.BACKTEST), run.read(results.FLAGS)
     measures: dict[str, dict[str, Any]] = {}
-    for row in records(backtest[backtest["train_class"] == "all"]):
+    # Finely, as the summary rounds these again and must agree with the annex.
+    for row in records(backtest[backtest["train_class"] == "all"], decimals=8):
         figures = {name: row[name] for name in ("value", "low", "high")}
         measures.setdefault(row["timetable"], {})[row["measure"]] = figures
     return {

@@ -146,7 +146,9 @@ def test_the_ui_has_the_annual_runs_stages_and_artifacts(api, results):
         for row in json.loads(artifacts["backtest"])
         if (row["train_class"], row["measure"]) == ("all", "mean_delay_min")
     ]
-    assert f"-> {delay:.2f} min, cut by" in summary_text(result)
+    exact = result["backtest"]["recommended"]["mean_delay_min"]["value"]
+    assert delay == pytest.approx(exact, abs=0.001)
+    assert f"-> {exact:.2f} min, cut by" in summary_text(result)
     assert "cost: journeys" in summary_text(result)
 
 
