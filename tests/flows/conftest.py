@@ -1,3 +1,5 @@
+import os
+
 import httpx
 import pytest
 
@@ -86,3 +88,30 @@ def line(tmp_path_factory, alerts):
     }
     change_settings(workspace, operations=operations, orders={"offered_trains": OFFERED_TRAINS})
     return workspace
+
+
+@pytest.fixture(scope="module")
+def results(api, line, stranger):
+    from flows.launch import run_cycle
+
+    cycles = ("annual", "rrmp", "private-locomotive")
+    return {cycle: run_cycle(cycle, line.root) for cycle in cycles}
+
+
+@pytest.fixture(scope="module")
+def stranger(api):
+    """Another team's run, under way on the same server before any of ours."""
+    flow = api.ask("/flows/", {"name": "payroll"})
+    return api.ask("/flow_runs/", {"flow_id": flow["id"], "state": {"type": "RUNNING"}})
+
+
+@pytest.fixture
+def client(api, line):
+    from prefect.client.orchestration import get_client
+
+    from flows.server.connection import connected
+    from flows.server.local import Server
+
+    server = Server(os.environ["PREFECT_API_URL"])
+    with connected(server, line.root), get_client(sync_client=True) as client:
+        yield client

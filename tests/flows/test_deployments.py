@@ -1,60 +1,35 @@
-"""The flows and `railreserve serve` on one real server and one short demo."""
+"""Deployments on a real server, under `railreserve serve` and a worker. The tests run in order."""
 
-import errno
 import json
 import os
 import signal
 import subprocess
 import sys
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
 
 import httpx
 import pandas as pd
 import pytest
-from prefect.client.orchestration import get_client
-from prefect.schedules import Cron
-from prefect.settings import temporary_settings
-from prefect.states import Cancelled, Running, Scheduled
+from prefect.states import Scheduled
 from prefect.workers.process import ProcessWorker
 
 from data_lake.workspace import Workspace
-from flows.annexes import monthly
-from flows.catch_up import RUNNER_STOPPED, cancel_strays, catch_up, note_served
+from flows.catch_up import RUNNER_STOPPED, cancel_strays
 from flows.cli.main import main
-from flows.cycle import cycle_flow
 from flows.deployments import as_left_on
-from flows.launch import run_cycle, summary_text
 from flows.runner import run_deployments
 from flows.server.connection import connected
 from flows.server.local import Server
-from flows.server.under_way import close_abandoned_runs, under_way
-from flows.stages import ANNEX_STAGES
 from pipeline_config.errors import Refusal
 from pipeline_config.settings import Settings
-from railreserve.calendar import Period
-from tasks.runtime import stage as stages
-from tests.support.lake import drop, log, new_workspace, short_cycle
+from tests.support.lake import new_workspace
 from tests.support.serving import DEADLINE_S, answers, eventually, start
 
 ENDED = ("Completed", "Failed", "Crashed")
 QUEUED = ("Scheduled", "Late", "Pending", "Submitting", "Running")
 ORDER_FLOWS = ("rrmp", "private-locomotive")
-ANNEX_TASKS = ["ingest", "validate", *(stage.name for stage in ANNEX_STAGES), "publish"]
-
-
-@pytest.fixture(scope="module")
-def results(api, line, stranger):
-    cycles = ("annual", "rrmp", "private-locomotive")
-    return {cycle: run_cycle(cycle, line.root) for cycle in cycles}
-
-
-@pytest.fixture(scope="module")
-def stranger(api):
-    """Another team's run, under way on the same server before any of ours."""
-    flow = api.ask("/flows/", {"name": "payroll"})
-    return api.ask("/flow_runs/", {"flow_id": flow["id"], "state": {"type": "RUNNING"}})
 
 
 @pytest.fixture(scope="module")
@@ -114,56 +89,6 @@ def switch_triggers(api, flows, on):
     for automation in api.ask("/automations/filter", {}):
         if automation["name"] in [f"{flow} line on a change" for flow in flows]:
             api.patch(f"/automations/{automation['id']}", json={"enabled": on}).raise_for_status()
-
-
-@pytest.fixture
-def client(api, line):
-    server = Server(os.environ["PREFECT_API_URL"])
-    with connected(server, line.root), get_client(sync_client=True) as client:
-        yield client
-
-
-def test_the_ui_has_the_annual_runs_stages_and_artifacts(api, results):
-    result, run = results["annual"], api.runs("annual", "Completed")[0]
-    assert (Path(result["published"]) / "annex.csv").is_file()
-    assert json.loads(json.dumps(result, allow_nan=False)) == result
-
-    def all_recorded():
-        tasks = sorted(api.of_run("task_runs", run), key=lambda task: task["start_time"] or "")
-        names = [task["name"] for task in tasks if task["state_name"] == "Completed"]
-        return names if "publish" in names else None
-
-    assert eventually(all_recorded, "the task runs") == ANNEX_TASKS
-    artifacts = api.artifacts(run)
-    assert artifacts.keys() >= {"data-quality", "fit", "game", "backtest", "changes", "published"}
-    assert artifacts["progress"] == 100
-    ranks = [row["rank"] for row in json.loads(artifacts["gains"])]
-    assert ranks[:3] == [1, 2, 3]
-    assert run["name"] == f"line-annual-{result['period']}"
-    assert result["published"] in artifacts["published"].replace("\\", "")
-    [delay] = [
-        row["recommended"]
-        for row in json.loads(artifacts["backtest"])
-        if (row["train_class"], row["measure"]) == ("all", "mean_delay_min")
-    ]
-    exact = result["backtest"]["recommended"]["mean_delay_min"]["value"]
-    assert delay == pytest.approx(exact, abs=0.001)
-    assert f"-> {exact:.2f} min, cut by" in summary_text(result)
-    assert "cost: journeys" in summary_text(result)
-
-
-@pytest.mark.parametrize("product", ["rrmp", "private-locomotive"])
-def test_a_refused_order_does_not_fail_the_run(api, results, product):
-    orders = results[product]["orders"]
-    assert {order["status"] for order in orders} == {"accepted", "refused"}
-    assert json.loads(api.artifacts(api.runs(product, "Completed")[0])["orders"]) == orders
-    refused = next(order for order in orders if order["status"] == "refused")
-    assert f"{refused['order']}: {refused['explanation']}" in summary_text(results[product])
-
-
-def test_the_demos_block_trains_join_section_paths_or_take_a_free_slot(results):
-    joined = {order["order"]: order["joined"] for order in results["rrmp"]["orders"]}
-    assert (joined["RRMP-1"], joined["RRMP-2"]) == ("", "2008")
 
 
 def test_a_new_timetable_and_a_burst_of_events_end_in_one_changed_annex(
@@ -301,129 +226,6 @@ def test_a_strangers_run_in_a_shared_database_is_untouched(api, stranger, server
     assert api.state(stranger)["id"] == stranger["state"]["id"]
 
 
-DUE_CRON, ZONE = "0 5 20 * *", "Europe/Kyiv"
-BACK = datetime(date.today().year + 2, 2, 3, tzinfo=UTC)
-
-
-@pytest.fixture
-def downtime(client, tmp_path):
-    """A monthly deployment, and the catching up on it some hours after a long downtime."""
-    workspace = new_workspace(tmp_path)
-    made = monthly.to_deployment(
-        tmp_path.name,
-        schedule=Cron(DUE_CRON, timezone=ZONE),
-        parameters={"workspace_dir": str(workspace.root)},
-    )
-    deployment_id = made.apply()
-
-    def restart(hours):
-        deployment = client.read_deployment(deployment_id)
-        return catch_up(client, deployment, DUE_CRON, ZONE, BACK + timedelta(hours=hours))
-
-    yield workspace, deployment_id, restart
-    client.delete_deployment(deployment_id)
-
-
-def test_what_fell_due_is_started_once_and_again_if_it_was_cut_short(client, downtime):
-    workspace, deployment_id, restart = downtime
-    run = restart(0)
-    assert run.parameters["as_of"] == f"{BACK.year}-01-20"
-    assert restart(1) is None
-    client.set_flow_run_state(run.id, Running(), force=True)
-    with under_way(workspace.root, run.id):
-        close_abandoned_runs(workspace.root, [deployment_id])
-    assert restart(2) is None
-    close_abandoned_runs(workspace.root, [deployment_id])
-    note_served(workspace, BACK)
-    client.set_flow_run_state(restart(3).id, Cancelled(message=RUNNER_STOPPED))
-    assert restart(4)
-
-
-def test_a_cancelled_cycle_is_not_caught_up_even_once_it_is_forgotten(client, downtime):
-    workspace, _, restart = downtime
-    run = restart(0)
-    note_served(workspace, BACK)
-    client.set_flow_run_state(run.id, Cancelled())
-    assert restart(1) is None
-    client.delete_flow_run(run.id)
-    assert restart(2) is None
-
-
-def test_a_paused_cycle_is_not_caught_up_nor_one_whose_version_the_workspace_has(client, downtime):
-    workspace, deployment_id, restart = downtime
-    client.pause_deployment(deployment_id)
-    assert restart(0) is None
-    client.resume_deployment(deployment_id)
-    drop(workspace, "delays/march.csv", log(range(1, 4)))
-    february = Period(f"{BACK.year}-02", date(BACK.year, 2, 1), date(BACK.year, 2, 28))
-    short_cycle(workspace, "monthly", february, date(BACK.year - 1, 12, 1))
-    client.delete_flow_run(restart(1).id)  # an early trial is not the run that fell due
-    drop(workspace, "delays/april.csv", log(range(4, 6), late=5))
-    short_cycle(workspace, "monthly", february, date(BACK.year, 1, 20))
-    assert restart(2) is None
-
-
-def test_a_refused_run_has_its_name_and_its_data_quality(api, tmp_path):
-    workspace = new_workspace(tmp_path / "flawed")
-    drop(workspace, "delays/bad.csv", log(range(1, 9)).replace(",10:11,", ",soon,"))
-    with pytest.raises(Refusal, match="too many bad rows"):
-        run_cycle("monthly", workspace.root, date(2026, 4, 1))
-    [run] = [r for r in api.runs("monthly", "Failed") if r["name"] == "flawed-monthly-2026-05"]
-    [file] = json.loads(api.artifacts(run)["data-quality"])
-    assert (file["source_file"], file["status"], file["quarantined"]) == ("bad.csv", "refused", 8)
-    assert "data-faults" in api.artifacts(run)
-
-
-def test_the_credential_is_needed(api, line, monkeypatch):
-    assert httpx.post(f"{api.base_url}flows/filter").status_code == 401
-    monkeypatch.delenv("PREFECT_API_AUTH_STRING")
-    with (
-        temporary_settings({"PREFECT_API_AUTH_STRING": None}),
-        pytest.raises(Refusal, match="PREFECT_API_AUTH_STRING"),
-    ):
-        run_cycle("nightly", line.root)
-
-
-@pytest.mark.parametrize(
-    ("error", "tries"),
-    [
-        (ConnectionResetError("dropped"), 3),
-        (OSError(errno.ESTALE, "stale handle"), 3),
-        (OSError(errno.ENOSPC, "disk full"), 1),
-        (Refusal("mend row 3"), 1),
-    ],
-)
-def test_only_what_may_pass_is_retried_and_a_failure_calls_the_webhook(
-    client, line, alerts, monkeypatch, error, tries
-):
-    monkeypatch.setattr(stages, "RETRY_DELAYS_S", [0, 0])
-    calls = []
-
-    @stages.stage("shaky")
-    def shaky():
-        calls.append(1)
-        raise error
-
-    @cycle_flow
-    def trial(workspace_dir):
-        shaky()
-
-    with pytest.raises(type(error)):
-        trial(str(line.root))
-    assert len(calls) == tries
-    assert (alerts[1][-1]["event"], alerts[1][-1]["flow"]) == ("failure", "trial")
-    assert str(error) in alerts[1][-1]["message"]
-
-
-def test_withdrawing_the_last_order_is_published(api, line, results):
-    next(line.inbox("path_requests").iterdir()).unlink()
-    result = run_cycle("rrmp", line.root)
-    assert result["published"] != results["rrmp"]["published"]
-    orders = pd.read_csv(Path(result["published"]) / "orders.csv")
-    assert orders["status"].tolist() == ["withdrawn"] * 5
-    assert pd.read_csv(Path(result["published"]) / "paths.csv").empty
-
-
 def test_a_process_worker_runs_a_cycle(api, line, results, at_the_teams, capsys):
     deploy = ["deploy", "-w", str(line.root), "--pool", "team"]
     assert main(deploy) == 2
@@ -448,27 +250,3 @@ def test_monthly_adds_no_time_and_a_repeat_awaits_no_second_approval(api, line, 
     assert result["backtest"]["recommended"]["journey_added_min"]["value"] <= 0
     told = [a for a in alerts[1] if (a["event"], a["flow"]) == ("awaits_approval", "monthly")]
     assert [result["version"] in alert["message"] for alert in told] == [True]
-
-
-def test_nightly_warns_of_missing_days_and_drift(api, line, results, alerts):
-    """The log's last week comes again but for a day, and each train loses two minutes a leg."""
-    rows = pd.concat(
-        pd.read_csv(path, dtype=str) for path in sorted(line.inbox("delays").iterdir())
-    )
-    days = pd.to_datetime(rows["service_date"]).dt.date
-    last, week = days.max(), timedelta(days=7)
-    rows["service_date"] = days + week
-    rows = rows[(days > last - week) & (days != last - timedelta(days=2))].reset_index()
-    lost = pd.to_timedelta(rows.groupby(["service_date", "train"]).cumcount() * 2, unit="min")
-    for event in ("arrival", "departure"):
-        planned = pd.to_timedelta(rows[f"planned_{event}"], errors="coerce")
-        rows[f"actual_{event}"] = pd.to_datetime(rows["service_date"]) + planned + lost
-    rows.drop(columns="index").to_csv(line.inbox("delays") / "bad-week.csv", index=False)
-
-    result = run_cycle("nightly", line.root, last + week + timedelta(days=1))
-
-    assert list(result["files_read"]) == ["delays/bad-week.csv"]
-    assert result["missing_days"] == [str(last + timedelta(days=5))]
-    assert result["drifted"]
-    told = [alert["message"] for alert in alerts[1] if alert["event"] == "drift"]
-    assert result["drifted"][0]["section"] in told[-1]
